@@ -1,0 +1,44 @@
+title: Repairable Spare Parts
+author: the Repairable Spare Parts contributors
+copyright: "2026"
+
+# A build from the root would otherwise walk .venv.
+only_build_toc_files: true
+exclude_patterns: [".*", _build, benchmarks, dist, docs, spares_core, tests, "**.ipynb_checkpoints"]
+
+execute:
+  # The cache would not notice a change in spares_core.
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+launch_buttons:
+  binderhub_url: ""
+  colab_url: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+    - sphinx_proof
+  local_extensions:
+    plain_notebooks: book/_ext
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_default_style: plain
+    html_css_files: [book.css]
+    html_static_path: [book/_static]
+    myst_heading_anchors: 3
+    napoleon_use_ivar: true
+    nb_code_prompt_hide: Hide the {type}
+    nb_code_prompt_show: Show the {type}
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true

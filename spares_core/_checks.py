@@ -1,0 +1,105 @@
+"""Input checks shared by every model. Each error names the field, the value and the range."""
+
+import math
+import reprlib
+from collections.abc import Callable, Collection
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+
+# Past this a float no longer tells neighbouring whole numbers apart.
+_LARGEST_WHOLE = 2**53
+
+
+def numbers(
+    name: str,
+    value: ArrayLike,
+    *,
+    low: float = 0.0,
+    high: float = math.inf,
+    strict: bool = False,
+    whole: bool = False,
+) -> Floats:
+    """Return ``value`` as finite floats in ``[low, high]``, or in ``(low, high]`` if strict."""
+    if whole:
+        high = min(high, _LARGEST_WHOLE)
+    try:
+        raw = np.asarray(value)
+        if value is None or raw.dtype.kind not in "iufO":
+            raise TypeError
+        array = raw.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        shown = reprlib.repr(value)
+    else:
+        good = np.isfinite(array) & (array > low if strict else array >= low) & (array <= high)
+        if whole:
+            good &= array == np.floor(array)
+        if good.all():
+            return array
+        position = np.argwhere(~good)[0]
+        shown = f"{array[tuple(position)]:.15g}"
+        if array.ndim:
+            shown += f" at position {', '.join(map(str, position))}"
+    raise ValueError(f"{name} must be {_allowed(low, high, strict, whole)}; got {shown}")
+
+
+def _allowed(low: float, high: float, strict: bool, whole: bool) -> str:
+    limits = []
+    if low > -math.inf:
+        limits.append(f"{'greater than' if strict else 'at least'} {low:,.15g}")
+    if high < _LARGEST_WHOLE:
+        limits.append(f"at most {high:,.15g}")
+    kind = "a whole number" if whole else "a finite number"
+    return f"{kind}, {' and '.join(limits)}" if limits else kind
+
+
+def number(name: str, value: Any, **limits: Any) -> float:
+    """Return one float; ``limits`` are those of :func:`numbers`."""
+    array = numbers(name, value, **limits)
+    if array.ndim:
+        raise ValueError(f"{name} must be a single number; got {reprlib.repr(value)}")
+    return float(array)
+
+
+def integer(name: str, value: Any, **limits: Any) -> int:
+    """Return one whole number; ``limits`` are those of :func:`numbers`."""
+    return int(number(name, value, whole=True, **limits))
+
+
+def location_count(record: object, *names: str) -> int:
+    """Return the length of the first named field that is a sequence, or 1 if none is."""
+    for name in names:
+        shape = np.asarray(getattr(record, name), dtype=object).shape
+        if shape == (0,):
+            raise ValueError(f"{name} must have at least one entry; got an empty sequence")
+        if shape:
+            return shape[0]
+    return 1
+
+
+def per_location(name: str, value: ArrayLike, count: int, **limits: Any) -> tuple[Any, ...]:
+    """Return one checked entry a location: ints if ``whole=True``, floats otherwise."""
+    array = numbers(name, value, **limits)
+    if array.shape not in {(), (count,)}:
+        raise ValueError(
+            f"{name} must be one number, or a sequence of {count} (one a location); "
+            f"got {reprlib.repr(array.tolist())}"
+        )
+    kind = np.int64 if limits.get("whole") else np.float64
+    return tuple(np.broadcast_to(array, count).astype(kind).tolist())
+
+
+def settle(record: object, name: str, check: Callable[..., Any], *args: Any, **limits: Any) -> None:
+    """Replace a field of a frozen dataclass with its checked form, in ``__post_init__``."""
+    object.__setattr__(record, name, check(name, getattr(record, name), *args, **limits))
+
+
+def choice(name: str, value: Any, options: Collection[Any]) -> Any:
+    """Return ``value`` if it is one of ``options``."""
+    if value not in tuple(options):
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}")
+    return value
