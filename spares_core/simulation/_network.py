@@ -1,0 +1,124 @@
+"""The description of a depot and its bases."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spares_core._checks import integer, location_count, number, per_location, settle
+from spares_core._records import Record
+
+_BASE_TIMES = ("base_repair_time", "order_ship_time", "return_time")
+
+
+@dataclass(frozen=True)
+class Network(Record):
+    """A depot and its bases, for one repairable part.
+
+    A *time* is a number, for a constant, or a frozen scipy distribution such as
+    ``stats.expon(scale=20)``. A per-base field takes one value for all, or a sequence.
+
+    Parameters
+    ----------
+    demand_rate
+        Units that fail per unit time at each base.
+    base_repair_fraction
+        The chance that a base repairs a failure itself; otherwise the depot does.
+    base_repair_time
+        The time that one repair takes at each base, without any wait for a channel.
+    order_ship_time
+        The time that a serviceable unit takes from the depot to each base.
+    depot_repair_time
+        The time that one repair takes at the depot, without any wait for a channel.
+    return_time
+        The time that a failed unit takes from each base to the depot.
+    base_channels, depot_channels
+        Repairs that a shop can do at once, first come, first served. None means ample. A shop
+        whose load is 1 or more has no steady state, and is refused.
+    variance_to_mean
+        From 1 (Poisson demand) to 1,000. Above 1, failures come in orders of logarithmic size at
+        the same mean rate. The units of an order share one route and one repair time, as the
+        compound form of Palm's theorem assumes, so every shop must be ample.
+    """
+
+    demand_rate: Any
+    base_repair_fraction: Any
+    base_repair_time: Any
+    order_ship_time: Any
+    depot_repair_time: Any
+    return_time: Any = 0.0
+    base_channels: Any = None
+    depot_channels: int | None = None
+    variance_to_mean: float = 1.0
+
+    def __post_init__(self) -> None:
+        count = location_count(
+            self, "demand_rate", "base_repair_fraction", *_BASE_TIMES, "base_channels"
+        )
+        settle(self, "demand_rate", per_location, count)
+        settle(self, "base_repair_fraction", per_location, count, high=1)
+        for name in _BASE_TIMES:
+            settle(self, name, _each, count, _time)
+        settle(self, "depot_repair_time", _time)
+        settle(self, "base_channels", _each, count, _channels)
+        settle(self, "depot_channels", _channels)
+        settle(self, "variance_to_mean", number, low=1, high=1000)
+        self._check_shops()
+
+    def _check_shops(self) -> None:
+        local = np.multiply(self.demand_rate, self.base_repair_fraction)
+        names = [f"the shop at base {j + 1}" for j in range(len(local))]
+        shops = zip(
+            [*names, "the depot's shop"],
+            [*local, (self.demand_rate - local).sum()],
+            [*self.base_repair_time, self.depot_repair_time],
+            [*self.base_channels, self.depot_channels],
+            strict=True,
+        )
+        for name, arrival_rate, time, channels in shops:
+            if channels is None:
+                continue
+            if self.variance_to_mean > 1:
+                raise ValueError(
+                    f"variance_to_mean must be 1 when {name} has finite channels; "
+                    f"got {self.variance_to_mean:g}"
+                )
+            load = arrival_rate * (time if isinstance(time, float) else time.mean()) / channels
+            if load >= 1:
+                raise ValueError(f"the load of {name} must be below 1; got {load:.4g}")
+
+
+def _time(name: str, value: Any) -> Any:
+    if not hasattr(value, "rvs"):
+        return number(name, value)
+    try:
+        lowest, mean = float(value.support()[0]), float(value.mean())
+    except (TypeError, AttributeError):
+        raise ValueError(
+            f"{name} must be a number or one frozen scipy distribution; got {type(value).__name__}"
+        ) from None
+    if not (lowest >= 0 and math.isfinite(mean)):
+        raise ValueError(
+            f"{name} must have values from 0 and a finite mean; "
+            f"got values from {lowest:g} and mean {mean:g}"
+        )
+    return value
+
+
+def _channels(name: str, value: ArrayLike | None) -> int | None:
+    return None if value is None else integer(name, value, low=1, high=1_000_000)
+
+
+def _each(name: str, value: Any, count: int, check: Any) -> tuple[Any, ...]:
+    """Like ``per_location``, for entries that need not be numbers."""
+    if isinstance(value, str) or not (isinstance(value, Sequence) or np.ndim(value)):
+        return (check(name, value),) * count
+    if len(value) != count:
+        raise ValueError(
+            f"{name} must be one value, or a sequence of {count} (one a base); "
+            f"got {len(value)} entries"
+        )
+    return tuple(check(name, entry) for entry in value)
