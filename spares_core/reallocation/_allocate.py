@@ -1,0 +1,138 @@
+"""How to share out the stock that is actually there: the paper's equations 15 and 16."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spares_core import backorders
+from spares_core._checks import Floats, choice, integer, number, per_location
+from spares_core._records import Record
+from spares_core.reallocation._cycle import MOST_UNITS, Cycle
+from spares_core.reallocation._demand import Demand
+
+_RULES = ("whole", "non-negative", "published")
+
+
+@dataclass(frozen=True)
+class Allocation(Record):
+    """What :func:`allocate` returns. The depot keeps nothing.
+
+    Attributes
+    ----------
+    base_stock
+        Each base's stock afterwards, as ints under the rule ``"whole"``.
+    shipments
+        Units that each base receives; negative if it sends.
+    backorders
+        Expected backorders at the end of the periods covered.
+    """
+
+    base_stock: tuple[float, ...]
+    shipments: tuple[float, ...]
+    backorders: float
+
+
+def allocate(
+    cycle: Cycle,
+    base_stock: ArrayLike,
+    depot_stock: float,
+    *,
+    instant: int,
+    next_instant: int | None = None,
+    rule: str = "whole",
+) -> Allocation:
+    r"""Share out observed stock so as to minimise backorders when the next delivery is due.
+
+    With :math:`W` units in all and :math:`n` periods to cover, Song and Lau's equations 15 and
+    16 give base :math:`j`
+
+    .. math:: u_j = n\lambda_j + \frac{\sigma_j}{\sum_i \sigma_i}\Bigl(W - n\sum_i\lambda_i\Bigr)
+
+    Parameters
+    ----------
+    cycle
+        The system. Its opening stock is not used.
+    base_stock
+        Stock at each base now, less its backorders, so perhaps negative. Count units already on
+        their way to a base as its own; they are assumed free to be sent on.
+    depot_stock
+        Serviceable units at the depot now.
+    instant, next_instant
+        This reallocation and the next. With no next, the stock must last to the cycle's end.
+    rule
+        ``"published"`` is the formula, which can ask a base to hold less than nothing.
+        ``"non-negative"`` is the best allocation that fills backorders before it stocks any
+        shelf, and moves no backorder to another base. ``"whole"`` is the best such allocation
+        in whole units.
+
+    Examples
+    --------
+    >>> cycle = Cycle(10, [1, 9], [2, 2], base_stock=[10, 90], depot_stock=0, repair_time=5)
+    >>> allocate(cycle, [7, 13], 0, instant=6, rule="published").base_stock
+    (-6.0, 26.0)
+    >>> allocate(cycle, [7, 13], 0, instant=6).base_stock
+    (0, 20)
+    """
+    whole = choice("rule", rule, _RULES) == "whole"
+    limits = {"high": MOST_UNITS, "whole": whole}
+    bases = len(cycle.base_stock)
+    held = np.array(per_location("base_stock", base_stock, bases, low=-MOST_UNITS, **limits))
+    total = held.sum() + number("depot_stock", depot_stock, **limits)
+    start, end = integer("instant", instant, high=cycle.last_instant), cycle.periods
+    if next_instant is not None:
+        end = integer("next_instant", next_instant, low=start + 1, high=cycle.last_instant)
+        end += cycle.order_ship_time
+
+    demand = Demand(cycle)
+    mean, sd = demand.mean[end] - demand.mean[start], demand.sd(start, end)
+    if rule == "published":
+        low, high = np.full(bases, -np.inf), np.full(bases, np.inf)
+    elif total >= 0:
+        low, high = np.zeros(bases), np.full(bases, np.inf)
+    else:
+        low, high = np.minimum(held, 0.0), np.zeros(bases)
+    levels = _equalise(total, mean, sd, low, high)
+    if whole:
+        levels = _best_whole(levels, total, mean, sd, low, high).astype(np.int64)
+    shortage = float(backorders.normal(levels, mean, sd).sum())
+    return Allocation(tuple(levels.tolist()), tuple((levels - held).tolist()), shortage)
+
+
+def _equalise(total: float, mean: Floats, sd: Floats, low: Floats, high: Floats) -> Floats:
+    """Apply the formula, pin bases that break a bound, and share what is left among the rest."""
+    levels, free = mean.copy(), np.ones(len(mean), dtype=bool)
+    while free.any():
+        weights = sd[free] if sd[free].any() else np.ones(free.sum())
+        safety_stock = total - levels[~free].sum() - mean[free].sum()
+        wanted = levels.copy()
+        wanted[free] = mean[free] + weights / weights.sum() * safety_stock
+        levels = np.clip(wanted, low, high)
+        excess = levels - wanted
+        if not excess.any():
+            break
+        # Only the side that is broken by more is sure to bind in the end.
+        free &= ~(excess > 0 if excess.sum() > 0 else excess < 0)
+    return levels
+
+
+def _best_whole(
+    levels: Floats, total: float, mean: Floats, sd: Floats, low: Floats, high: Floats
+) -> Floats:
+    """Round down, then add or move single units; with convex losses that reaches the optimum."""
+
+    def saving(stock: Floats) -> Floats:
+        return backorders.normal(stock, mean, sd) - backorders.normal(stock + 1, mean, sd)
+
+    levels = np.floor(levels)
+    while True:
+        gain = np.where(levels < high, saving(levels), -np.inf)
+        loss = np.where(levels > low, saving(levels - 1), np.inf)
+        taker, giver = gain.argmax(), loss.argmin()
+        # A saving is a difference of two losses, and carries their rounding error.
+        noise = 1e-12 * backorders.normal(levels, mean, sd)[[taker, giver]].sum()
+        if levels.sum() == total:
+            if taker == giver or gain[taker] <= loss[giver] + noise:
+                return levels
+            levels[giver] -= 1
+        levels[taker] += 1

@@ -1,0 +1,127 @@
+"""How often to reallocate, when each reallocation has a price."""
+
+from dataclasses import dataclass
+
+from spares_core._checks import integer, number
+from spares_core._progress import progress_bar
+from spares_core._records import Record
+from spares_core.reallocation._backorders import Objective, total_backorders
+from spares_core.reallocation._cycle import Cycle
+from spares_core.reallocation._search import best_instants, settled_method
+
+_MOST_COST = 1e100
+
+
+@dataclass(frozen=True)
+class CostedSchedule(Record):
+    """What :func:`best_count` and :func:`best_interval` return.
+
+    Attributes
+    ----------
+    instants
+        The periods at whose end to reallocate; empty if no reallocation pays.
+    backorders
+        Expected backorders summed over every period.
+    cost
+        The cost of those backorders and of the reallocations, for one cycle.
+    exact
+        Whether no schedule of the kind asked for is cheaper under the formulas.
+    """
+
+    instants: tuple[int, ...]
+    backorders: float
+    cost: float
+    exact: bool
+
+
+def best_count(
+    cycle: Cycle,
+    reallocation_cost: float,
+    *,
+    backorder_cost: float = 1.0,
+    max_count: int = 8,
+    variance: str = "published",
+    progress: bool | None = None,
+) -> CostedSchedule:
+    """The number of reallocations, and their instants, that cost least.
+
+    Counts are tried from 0 upwards with :func:`best_instants`, until the reallocations alone
+    would cost as much as the best schedule so far.
+
+    Parameters
+    ----------
+    cycle, variance, progress
+        As in :func:`best_instants`, whose size limits apply to ``max_count``.
+    reallocation_cost
+        The cost of one reallocation, whatever it moves.
+    backorder_cost
+        The cost of one backorder for one period.
+    max_count
+        The most reallocations to consider. If more might pay, the result is not ``exact``.
+
+    Examples
+    --------
+    >>> cycle = Cycle(30, 50, 20, base_stock=[1200] * 5, depot_stock=570, repair_time=10)
+    >>> best_count(cycle, reallocation_cost=10).instants
+    (14, 22)
+    """
+    prices = _prices(reallocation_cost, backorder_cost)
+    possible = cycle.last_instant + 1
+    counts = range(min(integer("max_count", max_count), possible) + 1)
+    objective = Objective(cycle, variance, "periods")
+    for count in counts:
+        settled_method(objective, count, "auto")
+
+    options, exact = [], True
+    for count in counts:
+        found = best_instants(cycle, count, variance=variance, measure="periods", progress=progress)
+        options.append((_cost(prices, count, found.backorders), count, found))
+        exact &= found.exact
+        cost, _, best = min(options)
+        if count == possible or _cost(prices, count + 1, 0.0) >= cost:
+            return CostedSchedule(best.instants, best.backorders, cost, exact)
+    return CostedSchedule(best.instants, best.backorders, cost, exact=False)
+
+
+def best_interval(
+    cycle: Cycle,
+    reallocation_cost: float,
+    *,
+    backorder_cost: float = 1.0,
+    variance: str = "published",
+    progress: bool | None = None,
+) -> CostedSchedule:
+    """The cheapest schedule that reallocates at a fixed interval for as long as the cycle lasts.
+
+    Every interval is tried. The one chosen is the first of the ``instants`` returned, and the
+    rest are its multiples. The arguments are those of :func:`best_count`.
+
+    Examples
+    --------
+    >>> cycle = Cycle(30, 50, 20, base_stock=[1200] * 5, depot_stock=570, repair_time=10)
+    >>> best_interval(cycle, reallocation_cost=10).instants
+    (11, 22)
+    """
+    prices = _prices(reallocation_cost, backorder_cost)
+    options = []
+    with progress_bar("Intervals", cycle.periods, progress) as bar:
+        # Longest first, so that a tie goes to the fewest reallocations.
+        for interval in range(cycle.periods, 0, -1):
+            instants = tuple(range(interval, cycle.last_instant, interval))
+            shortage = total_backorders(cycle, instants, variance=variance, measure="periods")
+            cost = _cost(prices, len(instants), shortage)
+            options.append(CostedSchedule(instants, shortage, cost, exact=True))
+            bar.update()
+    return min(options, key=lambda option: option.cost)
+
+
+def _prices(reallocation_cost: float, backorder_cost: float) -> tuple[float, float]:
+    return (
+        number("reallocation_cost", reallocation_cost, high=_MOST_COST),
+        number("backorder_cost", backorder_cost, high=_MOST_COST),
+    )
+
+
+def _cost(prices: tuple[float, float], count: int, backorders: float) -> float:
+    per_reallocation, per_backorder = prices
+    return per_reallocation * count + per_backorder * backorders

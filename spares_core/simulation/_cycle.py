@@ -1,0 +1,250 @@
+"""Monte Carlo of one replenishment cycle with reallocations, many independent runs at a time."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spares_core._checks import Floats, choice, integer, numbers
+from spares_core._progress import progress_bar
+from spares_core._records import Record
+from spares_core.reallocation import Cycle
+from spares_core.simulation._estimate import Estimate, estimate
+
+_MOST_DRAWS = 2_000_000_000
+_MOST_READINGS = 20_000_000
+_BATCH_ENTRIES = 40_000
+_HALVINGS = 24
+
+
+@dataclass(frozen=True)
+class CycleOutcome(Record):
+    """What :func:`simulate_cycle` returns.
+
+    Attributes
+    ----------
+    terms
+        Backorders just before each reallocation arrives, and at the cycle's end.
+    backorders
+        The sum of the terms: Song and Lau's objective.
+    backorder_periods
+        Backorders summed over the end of every period.
+    by_period
+        Mean backorders at the end of each period, before any shipment arrives.
+    pooled_stock
+        The stock there was to share, less backorders: a row a run, a column an instant.
+    """
+
+    terms: tuple[Estimate, ...]
+    backorders: Estimate
+    backorder_periods: Estimate
+    by_period: Floats = field(repr=False, compare=False)
+    pooled_stock: Floats = field(repr=False, compare=False)
+
+
+def simulate_cycle(
+    cycle: Cycle,
+    instants: ArrayLike,
+    *,
+    runs: int = 100_000,
+    demand: str = "normal",
+    repairs: str = "random",
+    rule: str = "non-negative",
+    seed: int = 0,
+    progress: bool | None = None,
+) -> CycleOutcome:
+    """Play out a cycle period by period, and count its backorders.
+
+    At each instant the failed units leave for the depot, and all serviceable stock is shared so
+    that every base has the same safety factor until the next delivery. A unit leaves its shelf
+    at once, and is of no use to anyone until it arrives.
+
+    Parameters
+    ----------
+    cycle
+        The system.
+    instants
+        The periods at whose end stock is reallocated, in rising order.
+    runs
+        Independent cycles, from 2. At most 2e9 demands (runs by periods by bases) are drawn,
+        and at most 2e7 terms (runs by one more than the instants) are kept.
+    demand
+        ``"normal"`` draws from the cycle's mean and standard deviation; a negative draw is a
+        return. ``"poisson"`` draws from the mean alone, and moves stock in whole units.
+    repairs
+        ``"random"`` gives each unit its own exponential repair time. ``"expected"`` returns
+        exactly the expected fraction of a batch, as Song and Lau assume.
+    rule
+        ``"non-negative"`` fills backorders first, and takes from a base only what is on its
+        shelf. ``"published"`` has no such limits, as in the paper's formulas.
+    seed
+        Seed of the random numbers. Schedules run with one seed meet the same demands.
+    progress
+        Whether to show a progress bar. By default a long run shows one on a terminal.
+
+    Examples
+    --------
+    >>> cycle = Cycle(4, 10, 0, base_stock=[15, 25], depot_stock=0, repair_time=math.inf)
+    >>> simulate_cycle(cycle, [2], runs=2).by_period.round(6)
+    array([ 0.,  5., 20., 40.])
+    """
+    times = cycle.check_instants(instants)
+    bases = len(cycle.base_stock)
+    most = min(_MOST_DRAWS // (cycle.periods * bases), _MOST_READINGS // (len(times) + 1))
+    runs = integer("runs", runs, low=2, high=most)
+    physics = _Physics(
+        whole_units=choice("demand", demand, ("normal", "poisson")) == "poisson",
+        random_repairs=choice("repairs", repairs, ("random", "expected")) == "random",
+        bounded=choice("rule", rule, ("non-negative", "published")) == "non-negative",
+    )
+    if physics.whole_units:
+        numbers("base_stock under Poisson demand", cycle.base_stock, whole=True)
+        numbers("depot_stock under Poisson demand", cycle.depot_stock, whole=True)
+    failure_stream, repair_stream = np.random.default_rng(integer("seed", seed)).spawn(2)
+
+    terms, pooled = np.empty((len(times) + 1, runs)), np.empty((len(times), runs))
+    summed, by_period = np.empty(runs), np.zeros(cycle.periods)
+    size = _BATCH_ENTRIES // bases
+    with progress_bar("Cycles", runs, progress) as bar:
+        for first in range(0, runs, size):
+            part = slice(first, min(first + size, runs))
+            batch = _Batch(cycle, physics, part.stop - first, failure_stream, repair_stream)
+            terms[:, part], pooled[:, part], shortages = batch.play(times)
+            summed[part] = shortages.sum(axis=0)
+            by_period += shortages.sum(axis=1) / runs
+            bar.update(part.stop - first)
+    return CycleOutcome(
+        tuple(map(estimate, terms)),
+        estimate(terms.sum(axis=0)),
+        estimate(summed),
+        by_period,
+        pooled.T,
+    )
+
+
+@dataclass(frozen=True)
+class _Physics:
+    whole_units: bool
+    random_repairs: bool
+    bounded: bool
+
+
+class _Batch:
+    """The state of many runs. Arrays have a row for each base and a column for each run."""
+
+    def __init__(
+        self,
+        cycle: Cycle,
+        physics: _Physics,
+        runs: int,
+        failure_stream: np.random.Generator,
+        repair_stream: np.random.Generator,
+    ) -> None:
+        self.cycle, self.physics = cycle, physics
+        self.failure_stream, self.repair_stream = failure_stream, repair_stream
+        shape = (cycle.periods, len(cycle.base_stock))
+        self.mean = np.broadcast_to(cycle.demand_mean, shape)[..., None]
+        self.sd = np.broadcast_to(cycle.demand_sd, shape)[..., None]
+        self.stock = np.tile(np.array(cycle.base_stock)[:, None], runs)  # negative: backorders
+        self.depot = np.full(runs, cycle.depot_stock)
+        self.uncollected = np.zeros(runs)
+        self.shipments: dict[int, Floats] = {}  # by time of arrival
+        self.in_repair: list[tuple[int, Floats]] = []  # (time from which repair runs, units)
+
+    def play(self, instants: tuple[int, ...]) -> tuple[Floats, Floats, Floats]:
+        """Return the terms, the pooled stock at each instant, and each period's backorders."""
+        arrivals = [instant + self.cycle.order_ship_time for instant in instants]
+        must_last_until = dict(zip(instants, [*arrivals, self.cycle.periods][1:], strict=True))
+        shortages, pooled = [], []
+        for now in range(self.cycle.periods + 1):
+            if now:
+                self._fail(now)
+            shortages.append(self._backorders())
+            self.stock += self.shipments.pop(now, 0.0)
+            if now in must_last_until:
+                self._exchange_with_shop(now)
+                pooled.append(self._reallocate(now, must_last_until[now]))
+        terms = [*(shortages[arrival] for arrival in arrivals), self._backorders()]
+        return np.array(terms), np.reshape(pooled, (-1, len(self.depot))), np.array(shortages[1:])
+
+    def _backorders(self) -> Floats:
+        return np.maximum(-self.stock, 0.0).sum(axis=0)
+
+    def _fail(self, period: int) -> None:
+        mean, sd, shape = self.mean[period - 1], self.sd[period - 1], self.stock.shape
+        if self.physics.whole_units:
+            failures = self.failure_stream.poisson(mean, shape).astype(np.float64)
+        else:
+            failures = mean + sd * self.failure_stream.standard_normal(shape)
+        self.stock -= failures
+        self.uncollected += failures.sum(axis=0)
+
+    def _exchange_with_shop(self, now: int) -> None:
+        """Shelve the finished repairs at the depot, and send it the failures since last time."""
+        arriving = [(start, units) for start, units in self.in_repair if start >= now]
+        started = [(start, units) for start, units in self.in_repair if start < now]
+        left = np.zeros_like(self.depot)
+        for start, units in started:
+            chance = -math.expm1((start - now) / self.cycle.repair_time)
+            done = chance * units
+            if self.physics.random_repairs:
+                # Normal demand leaves a fraction of a unit, which returns at the expected rate.
+                count = np.maximum(units, 0).astype(np.int64)
+                done = self.repair_stream.binomial(count, chance) + chance * (units - count)
+            self.depot += done
+            left += units - done
+        # An exponential repair has no memory, so unfinished units start afresh as one batch.
+        collected = (now + self.cycle.order_ship_time, self.uncollected)
+        self.in_repair = [(now, left), *arriving, collected]
+        self.uncollected = np.zeros_like(self.depot)
+
+    def _reallocate(self, now: int, until: int) -> Floats:
+        position = self.stock + sum(self.shipments.values())
+        pooled = position.sum(axis=0) + self.depot
+        total = np.floor(pooled) if self.physics.whole_units else pooled
+        low, high = np.full_like(position, -np.inf), np.full_like(position, np.inf)
+        if self.physics.bounded:
+            immovable = position - np.maximum(self.stock, 0.0)
+            cleared = np.maximum(immovable, 0.0)
+            enough = total >= cleared.sum(axis=0)
+            low, high = np.where(enough, cleared, immovable), np.where(enough, np.inf, cleared)
+        need = self.mean[now:until].sum(axis=0)
+        spread = np.sqrt(np.square(self.sd[now:until]).sum(axis=0))
+        target = _level(total, need, spread, low, high)
+        if self.physics.whole_units:
+            target = _round_to_total(target, total)
+
+        moves = target - position
+        self.depot -= moves.sum(axis=0)
+        self.stock += np.minimum(moves, 0.0)
+        self.shipments[now + self.cycle.order_ship_time] = np.maximum(moves, 0.0)
+        self.stock += self.shipments.pop(now, 0.0)
+        return pooled
+
+
+def _level(total: Floats, need: Floats, spread: Floats, low: Floats, high: Floats) -> Floats:
+    """Search for the safety factor, common to all bases, that uses up each run's stock."""
+    # A base with certain demand must still give way once every other has reached its bound.
+    spread = np.maximum(spread / spread.max(), 1e-9) if spread.any() else np.ones_like(spread)
+
+    def levels(scaled_factor: Floats) -> Floats:
+        return np.minimum(np.maximum(need + spread * np.sinh(scaled_factor), low), high)
+
+    # The factor may have any sign and magnitude, so the bisection runs on its inverse sinh.
+    below, width = np.full_like(total, -64.0), 128.0
+    for _ in range(_HALVINGS):
+        width /= 2
+        below += width * (levels(below + width).sum(axis=0) < total)
+    under, over = levels(below), levels(below + width)
+    gap = (over - under).sum(axis=0)
+    part = np.divide(total - under.sum(axis=0), gap, out=np.zeros_like(gap), where=gap > 0)
+    return under + np.clip(part, 0, 1) * (over - under)
+
+
+def _round_to_total(levels: Floats, total: Floats) -> Floats:
+    """Round down, and give the units left over to the bases with the largest remainders."""
+    whole = np.floor(levels)
+    # Rounding the remainders lets a tie fall the same way on every machine.
+    order = np.argsort((whole - levels).round(6), axis=0, kind="stable")
+    return whole + (order.argsort(axis=0) < total - whole.sum(axis=0))
