@@ -1,0 +1,85 @@
+"""Muckstadt's two routes to demand that varies more than Poisson demand does."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from spares_core._checks import Floats, location_count, number, per_location, settle
+from spares_core._records import Record
+
+
+def order_size(variance_to_mean: float) -> Any:
+    r"""The size of one order, as a frozen scipy distribution (Muckstadt, Section 2.3).
+
+    .. math:: P(\text{size} = n) = \frac{\theta^n}{n \ln v}, \qquad \theta = 1 - 1/v
+
+    Poisson arrivals of such orders make total demand negative binomial.
+
+    Parameters
+    ----------
+    variance_to_mean
+        The ratio :math:`v` of total demand, from 1. At 1, every order is for one unit.
+
+    Examples
+    --------
+    >>> order_size(2.0).pmf([1, 2, 3]).round(3)
+    array([0.721, 0.18 , 0.06 ])
+    """
+    ratio = number("variance_to_mean", variance_to_mean, low=1, high=1e6)
+    return stats.logser(1 - 1 / ratio) if ratio > 1 else stats.randint(1, 2)
+
+
+@dataclass(frozen=True)
+class DemandBelief(Record):
+    r"""A gamma distribution for each base's unknown demand rate (Muckstadt, Section 2.3).
+
+    Give its ``mean`` and ``variance`` to :class:`Item` as ``demand_rate`` and
+    ``demand_rate_variance``.
+
+    Parameters
+    ----------
+    shape
+        :math:`\alpha` for each base, above 0: how many failures the belief is worth.
+    scale
+        :math:`\beta` for each base, above 0, in failures per unit time.
+
+    Examples
+    --------
+    >>> posterior = DemandBelief(shape=2, scale=3).updated(demands=10, duration=1)
+    >>> posterior.shape, posterior.scale, posterior.mean
+    ((12.0,), (0.75,), array([9.]))
+    """
+
+    shape: ArrayLike
+    scale: ArrayLike
+
+    def __post_init__(self) -> None:
+        bases = location_count(self, "shape", "scale")
+        for name in ("shape", "scale"):
+            settle(self, name, per_location, bases, strict=True)
+
+    @property
+    def mean(self) -> Floats:
+        r"""The expected demand rate, :math:`\alpha\beta`."""
+        return np.asarray(self.shape) * np.asarray(self.scale)
+
+    @property
+    def variance(self) -> Floats:
+        r"""The variance of the demand rate, :math:`\alpha\beta^2`."""
+        return self.mean * np.asarray(self.scale)
+
+    def updated(self, demands: ArrayLike, duration: float) -> "DemandBelief":
+        r"""The belief after each base has seen ``demands`` failures in the time ``duration``.
+
+        .. math:: \alpha' = \alpha + k, \qquad \beta' = \frac{\beta}{1 + \beta t}
+
+        A belief with a single entry serves as the prior of any number of bases.
+        """
+        bases = np.size(self.shape) if np.size(self.shape) > 1 else max(np.size(demands), 1)
+        seen = per_location("demands", demands, bases, whole=True)
+        time = number("duration", duration, strict=True)
+        scale = np.broadcast_to(np.asarray(self.scale), bases)
+        return DemandBelief(np.asarray(self.shape) + seen, scale / (1 + scale * time))

@@ -1,0 +1,127 @@
+"""The service that a given plan delivers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spares_core._checks import Floats, Ints, integer, per_location
+from spares_core._records import Record
+from spares_core.metric._demand import order_size
+from spares_core.metric._item import Item, resupply_time
+from spares_core.metric._pipelines import Pipelines, pipelines_at
+
+MOST_STOCK = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation(Record):
+    """A plan's service. A field that begins with ``base_`` is the total's per-base counterpart.
+
+    Attributes
+    ----------
+    backorders
+        Expected backorders, summed over the bases.
+    fill_rate
+        The share of units demanded that are supplied at once; 1 where there is no demand.
+    delay
+        The mean wait of a demand, counting those that do not wait.
+    availability
+        The share of systems not waiting for the item; None without a ``fleet_size``.
+    depot_backorders, depot_delay
+        Orders waiting at the depot, and the mean wait of an order there.
+    resupply_time, pipeline_mean, pipeline_variance
+        For each base: :math:`L_j`, and the two moments of :math:`X_j`.
+    """
+
+    backorders: float
+    fill_rate: float
+    delay: float
+    availability: float | None
+    base_backorders: Floats
+    base_fill_rate: Floats
+    base_delay: Floats
+    base_availability: Floats | None
+    depot_backorders: float
+    depot_delay: float
+    resupply_time: Floats
+    pipeline_mean: Floats
+    pipeline_variance: Floats
+
+
+def evaluate(
+    item: Item, depot_stock: int, base_stock: ArrayLike, model: str = "metric"
+) -> Evaluation:
+    r"""Evaluate a plan (Guo et al., equations 3 to 6, 11 and 12).
+
+    .. math::
+
+        m_j = \lambda_j \Bigl(r_j T_j + (1 - r_j)\bigl(O_j + B_0(s_0)/\lambda_0\bigr)\Bigr),
+        \qquad A_j = \Bigl(1 - \frac{B_j}{N_j Q}\Bigr)^Q
+
+    Parameters
+    ----------
+    item
+        The item.
+    depot_stock, base_stock
+        Stock levels, each at most 200,000.
+    model
+        ``"metric"``, ``"vari-metric"`` or ``"exact"``. The exact model neglects events whose
+        chance is under 1e-40, and refuses an item that needs over 1e9 probabilities.
+
+    Examples
+    --------
+    >>> item = Item([20, 10], 0.25, 0.01, 0.02, 0.1)
+    >>> [round(evaluate(item, 2, [1, 1], m).backorders, 4) for m in ("metric", "exact")]
+    [0.3307, 0.3917]
+    """
+    depot = integer("depot_stock", depot_stock, high=MOST_STOCK)
+    stock = np.array(
+        per_location("base_stock", base_stock, item.bases, whole=True, high=MOST_STOCK)
+    )
+    pipelines = pipelines_at(item, depot, model)
+    rate = np.asarray(item.demand_rate)
+    short = pipelines.shortfall(stock)
+    filled = _fill_rates(item, pipelines, stock)
+
+    availability = base_availability = None
+    if item.fleet_size is not None:
+        fleet, quantity = np.asarray(item.fleet_size), item.quantity_per_system
+        base_availability = np.maximum(1 - short / (fleet * quantity), 0.0) ** quantity
+        availability = float(np.average(base_availability, weights=fleet))
+    return Evaluation(
+        backorders=float(short.sum()),
+        fill_rate=float(np.average(filled, weights=rate)) if rate.any() else 1.0,
+        delay=float(short.sum() / (rate.sum() or 1.0)),
+        availability=availability,
+        base_backorders=short,
+        base_fill_rate=filled,
+        base_delay=short / np.where(rate > 0, rate, 1.0),
+        base_availability=base_availability,
+        depot_backorders=pipelines.depot_backorders,
+        depot_delay=pipelines.depot_delay,
+        resupply_time=resupply_time(item, pipelines.depot_delay),
+        pipeline_mean=pipelines.mean,
+        pipeline_variance=pipelines.variance,
+    )
+
+
+def _fill_rates(item: Item, pipelines: Pipelines, stock: Ints) -> Floats:
+    """The chance that a unit demanded finds one on the shelf."""
+    # Demands come more often when an uncertain rate is high, so they see the gamma's shape plus 1.
+    rate = np.asarray(item.demand_rate)
+    bias = 1 + np.asarray(item.demand_rate_variance) / np.where(rate > 0, rate, 1.0) ** 2
+    seen = replace(pipelines, mean=pipelines.mean * bias, variance=pipelines.variance * bias)
+
+    # A unit also queues behind those ahead of it in its own order.
+    ahead = np.ones(1)
+    if item.variance_to_mean > 1:
+        sizes = order_size(item.variance_to_mean)
+        larger = 1 - np.cumsum(sizes.pmf(np.arange(stock.max())))
+        ahead = np.maximum(larger, 0.0) / sizes.mean()
+
+    filled = np.ones(item.bases)
+    for base in np.flatnonzero(pipelines.mean > 0).tolist():
+        room = stock[base] - 1 - np.arange(min(stock[base], len(ahead)))
+        filled[base] = np.dot(ahead[: len(room)], 1 - seen.tail(base, room))
+    return np.minimum(filled, 1.0)

@@ -1,0 +1,122 @@
+"""The item: its demand, and where and how fast it is repaired."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spares_core._checks import Floats, integer, location_count, number, per_location, settle
+from spares_core._records import Record
+
+_LARGEST_PIPELINE = 1e5
+_PER_BASE = (
+    "demand_rate",
+    "base_repair_fraction",
+    "base_repair_time",
+    "order_ship_time",
+    "demand_rate_variance",
+)
+
+
+@dataclass(frozen=True)
+class Item(Record):
+    r"""One repairable item. A per-base field takes a sequence, or one number for all bases.
+
+    Parameters
+    ----------
+    demand_rate
+        Failures per unit time at each base, :math:`\lambda_j`.
+    base_repair_fraction
+        The fraction of its failures that each base repairs, :math:`r_j`, from 0 to 1.
+    base_repair_time
+        Mean repair time at each base, :math:`T_j`.
+    order_ship_time
+        Time from each base's order to its arrival when the depot has stock, :math:`O_j`.
+    depot_repair_time
+        Mean time from a failure until the unit is back on the depot's shelf, :math:`T_0`.
+    variance_to_mean
+        Above 1, demand comes in orders of logarithmic size: see :func:`order_size`.
+    demand_rate_variance
+        Above 0, each base's rate is unknown and gamma distributed: see :class:`DemandBelief`.
+        This and ``variance_to_mean`` are alternatives; set at most one.
+    fleet_size
+        Systems at each base, :math:`N_j`. Needed only for availability.
+    quantity_per_system
+        Units of the item in one system, :math:`Q`.
+
+    Notes
+    -----
+    With no stock, the mean pipeline of the whole system may be at most 100,000 units.
+
+    Examples
+    --------
+    >>> item = Item([20, 10], 0.25, 0.01, 0.02, depot_repair_time=0.1)
+    >>> item.bases, item.depot_demand_rate, item.depot_pipeline
+    (2, 22.5, 2.25)
+    """
+
+    demand_rate: ArrayLike
+    base_repair_fraction: ArrayLike
+    base_repair_time: ArrayLike
+    order_ship_time: ArrayLike
+    depot_repair_time: float
+    variance_to_mean: float = 1.0
+    demand_rate_variance: ArrayLike = 0.0
+    fleet_size: ArrayLike | None = None
+    quantity_per_system: int = 1
+
+    def __post_init__(self) -> None:
+        bases = location_count(self, *_PER_BASE, "fleet_size")
+        for name in _PER_BASE:
+            high = 1.0 if name == "base_repair_fraction" else np.inf
+            settle(self, name, per_location, bases, high=high)
+        settle(self, "depot_repair_time", number)
+        settle(self, "variance_to_mean", number, low=1, high=1e6)
+        settle(self, "quantity_per_system", integer, low=1)
+        if self.fleet_size is not None:
+            settle(self, "fleet_size", per_location, bases, strict=True)
+
+        uncertain = np.asarray(self.demand_rate_variance) > 0
+        if uncertain.any() and self.variance_to_mean > 1:
+            raise ValueError(
+                "variance_to_mean must be 1 when demand_rate_variance is above 0; "
+                f"got {self.variance_to_mean:g}"
+            )
+        if (uncertain & (np.asarray(self.demand_rate) == 0)).any():
+            raise ValueError(
+                "demand_rate_variance must be 0 where demand_rate is 0; "
+                f"got {self.demand_rate_variance}"
+            )
+        pipeline = np.asarray(self.demand_rate) @ resupply_time(self, self.depot_repair_time)
+        if not pipeline <= _LARGEST_PIPELINE:
+            raise ValueError(
+                f"demand_rate times resupply time must sum to at most {_LARGEST_PIPELINE:,.0f} "
+                f"units; got {pipeline:,.0f}. Are the rates and the times in the same unit?"
+            )
+
+    @property
+    def bases(self) -> int:
+        """The number of bases, :math:`J`."""
+        return np.size(self.demand_rate)
+
+    @property
+    def depot_demand_rate(self) -> float:
+        r"""Failures sent to the depot per unit time, :math:`\lambda_0`."""
+        return float(sent_to_depot(self).sum())
+
+    @property
+    def depot_pipeline(self) -> float:
+        r"""Mean number of units in depot repair, :math:`m_0 = \lambda_0 T_0`."""
+        return self.depot_demand_rate * self.depot_repair_time
+
+
+def sent_to_depot(item: Item) -> Floats:
+    """Each base's orders on the depot per unit time."""
+    return np.asarray(item.demand_rate) * (1 - np.asarray(item.base_repair_fraction))
+
+
+def resupply_time(item: Item, depot_delay: float) -> Floats:
+    """Each base's mean time from a failure to its replacement, given the wait at the depot."""
+    local = np.asarray(item.base_repair_fraction)
+    via_depot = np.asarray(item.order_ship_time) + depot_delay
+    return local * np.asarray(item.base_repair_time) + (1 - local) * via_depot
