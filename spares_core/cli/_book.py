@@ -1,0 +1,57 @@
+"""``spares book``: hand the reader a copy of the book's sources."""
+
+import argparse
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_LITTER = {"__pycache__", ".ipynb_checkpoints"}
+
+
+def add_commands(subparsers: Any) -> None:
+    """Register the command."""
+    about = "write the book's sources to DIR; a file that is already there is never changed"
+    parser = subparsers.add_parser("book", help=about, description=about)
+    parser.add_argument("directory", metavar="DIR", type=Path, help="made if it does not exist")
+    parser.set_defaults(run=_write_book)
+
+
+def _sources() -> Iterator[tuple[Path, bytes]]:
+    # A wheel carries the book inside the package; a checkout keeps it beside the package.
+    root = _PACKAGE / "_sources" if (_PACKAGE / "_sources").is_dir() else _PACKAGE.parent
+    for path in [root / "_config.yml", root / "_toc.yml", *sorted((root / "book").rglob("*"))]:
+        name = path.relative_to(root)
+        if not path.is_dir() and _LITTER.isdisjoint(name.parts):
+            yield name, path.read_bytes()
+
+
+def _create(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    file = path.open("xb")
+    try:
+        with file:
+            file.write(content)
+    except BaseException:
+        # Half a file would pass for the reader's own edit on the next run.
+        path.unlink()
+        raise
+
+
+def _write_book(arguments: argparse.Namespace) -> int:
+    directory: Path = arguments.directory
+    if directory.exists() and not directory.is_dir():
+        raise ValueError(f"DIR must be a folder; {directory} is a file")
+    written = 0
+    for name, content in _sources():
+        target = directory / name
+        if not (target.exists() or target.is_symlink()):
+            _create(target, content)
+            written += 1
+        elif not target.is_file() or target.read_bytes() != content:
+            print(f"Kept your {target}, which differs from ours; move it away to get ours.")
+    print(f"Wrote {written} files to {directory}.")
+    print(f"  To build (needs the book extra): jupyter-book build {shlex.quote(str(directory))}")
+    print(f"  To open (needs the lab extra):   jupyter lab {shlex.quote(str(directory / 'book'))}")
+    return 0
