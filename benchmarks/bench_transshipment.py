@@ -80,7 +80,9 @@ def linear_program(
     runs = []
     for method in ("highs-ds", "highs-ipm"):
         start = time.perf_counter()
-        result = optimize.linprog(objective, left, right, bounds=bounds, method=method, options=options)
+        result = optimize.linprog(
+            objective, left, right, bounds=bounds, method=method, options=options
+        )
         if result.success:
             runs.append((time.perf_counter() - start, -result.fun))
     return min(runs)
