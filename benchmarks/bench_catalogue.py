@@ -1,0 +1,136 @@
+"""Planning a large made-up catalogue, from file to plan, against a plain scipy loop.
+
+Run ``python benchmarks/bench_catalogue.py [ITEMS]``. The default is 10,000 items at 20 bases.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from measure import in_new_process, timed
+from scipy import stats
+
+from spares_core import catalogue, tables
+
+BASES = 20
+SAMPLE = 12
+NEGLIGIBLE = 1e-9
+
+
+def made_up_parts(items: int) -> pd.DataFrame:
+    """Demand and prices that each span several orders of magnitude; times are in years."""
+    rng = np.random.default_rng(1)
+    rows = items * BASES
+    demand = np.repeat(rng.lognormal(0.5, 1.0, items), BASES) * rng.uniform(0.5, 1.5, rows)
+    return pd.DataFrame(
+        {
+            "item": np.repeat([f"P{number:06}" for number in range(items)], BASES),
+            "base": np.tile([f"Base {number}" for number in range(BASES)], items),
+            "demand_rate": demand.round(3),
+            "base_repair_fraction": rng.uniform(0, 0.6, rows).round(2),
+            "base_repair_time": rng.uniform(0.005, 0.03, rows).round(4),
+            "order_ship_time": np.tile(rng.uniform(0.01, 0.04, BASES).round(4), items),
+            "depot_repair_time": np.repeat(rng.uniform(0.04, 0.15, items).round(4), BASES),
+            "unit_cost": np.repeat(rng.lognormal(8, 1.2, items).round(2), BASES),
+            "fleet_size": 24,
+        }
+    )
+
+
+def plain_curve(rows: pd.DataFrame) -> list[float]:
+    """One item's VARI-METRIC curve, as it is usually written from the textbook formulas.
+
+    At each depot stock, every unit goes to the base where it lowers backorders most. Each
+    base's backorders are a sum over ``scipy.stats`` masses, redone only when its stock changes.
+    The loop stops where the package's curve does, at 1e-9 backorders.
+    """
+    local = (rows.demand_rate * rows.base_repair_fraction).to_numpy()
+    sent = rows.demand_rate.to_numpy() - local
+    own = local * rows.base_repair_time.to_numpy() + sent * rows.order_ship_time.to_numpy()
+    share, depot_mean = sent / sent.sum(), sent.sum() * rows.depot_repair_time.iloc[0]
+    counts = np.arange(int(depot_mean + 10 * depot_mean**0.5) + 30)
+
+    def shortfall(stock: int, mean: float, variance: float) -> float:
+        if variance > mean * (1 + 1e-7):
+            mass = stats.nbinom.pmf(counts, mean**2 / (variance - mean), mean / variance)
+        else:
+            mass = stats.poisson.pmf(counts, mean)
+        return float(np.maximum(counts - stock, 0) @ mass)
+
+    best: dict[int, float] = {}
+    for depot_stock in range(len(counts)):
+        owed, mass = np.maximum(counts - depot_stock, 0), stats.poisson.pmf(counts, depot_mean)
+        short = owed @ mass
+        mean = own + share * short
+        variance = mean + share**2 * (owed**2 @ mass - short**2 - short)
+        stock = np.zeros(len(rows), int)
+        now, then = mean.copy(), np.array(list(map(shortfall, stock + 1, mean, variance)))
+        while True:
+            total = depot_stock + int(stock.sum())
+            best[total] = min(best.get(total, np.inf), now.sum())
+            if best[total] < NEGLIGIBLE:
+                break
+            base = np.argmax(now - then)
+            stock[base] += 1
+            now[base], then[base] = (
+                then[base],
+                shortfall(stock[base] + 1, mean[base], variance[base]),
+            )
+        if short < NEGLIGIBLE:
+            break
+    return [best[total] for total in range(len(best))]
+
+
+def file_to_plan(path: Path, goal: dict[str, Any]) -> tuple[float, float, pd.DataFrame]:
+    """Backorders, lower bound and the first items of the plan for a file."""
+    plan = catalogue.plan(tables.read_parts(path), progress=False, **goal)
+    return plan.backorders, plan.lower_bound, plan.by_item.head(SAMPLE)
+
+
+def measured(label: str, parts: pd.DataFrame, **goal: float) -> tuple[float, pd.DataFrame]:
+    """Save a parts list, plan it in a new process, and print the best of two runs."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "parts.csv")
+        parts.to_csv(path, index=False)
+        runs = [in_new_process(file_to_plan, path, goal) for _ in range(2)]
+    seconds, megabytes, (backorders, bound, first_items) = min(runs, key=lambda run: run[0])
+    print(
+        f"{label:<44}{seconds:6.2f} s{megabytes:6.0f} MB   backorders {backorders:,.4f}, "
+        f"{backorders - bound:.0e} above the bound"
+    )
+    return seconds, first_items
+
+
+def budget_for(parts: pd.DataFrame) -> float:
+    """Enough for twice the demand of a depot repair time: well along the curve."""
+    return round(2 * (parts.demand_rate * parts.depot_repair_time) @ parts.unit_cost, 2)
+
+
+def main() -> None:
+    items = int(sys.argv[1]) if len(sys.argv) > 1 else 10_000
+    parts, tenth = made_up_parts(items), made_up_parts(items // 10)
+    budget = budget_for(parts)
+    fast = parts.copy()
+    fast.loc[fast["item"] == fast["item"].iloc[-1], ["demand_rate", "unit_cost"]] = 600.0, 100.0
+
+    small, _ = measured(f"{items // 10:,} items, budget", tenth, budget=budget_for(tenth))
+    full, planned = measured(f"{items:,} items, budget", parts, budget=budget)
+    mixed, _ = measured(f"{items:,} items, one with 12,000 demands a year", fast, budget=budget)
+    measured(f"{items:,} items, 95 % availability", parts, availability=0.95)
+
+    sample = [rows for _, rows in parts.head(SAMPLE * BASES).groupby("item")]
+    seconds, curves = timed(lambda: [plain_curve(rows) for rows in sample])
+    plain = [curve[total] for curve, total in zip(curves, planned.total_stock, strict=True)]
+    np.testing.assert_allclose(planned.backorders, plain, rtol=1e-6)
+    scaled = seconds / SAMPLE * items
+    print(f"Plain loop: {seconds / SAMPLE:.2f} s an item on {SAMPLE} items, so {scaled:,.0f} s")
+    print(f"Speed-up, with the same backorders on those items: {scaled / full:,.0f} times")
+    print(f"Ten times the items: {full / small:.1f} times the time")
+    print(f"One fast mover: {mixed / full:.2f} times the time")
+
+
+if __name__ == "__main__":
+    main()

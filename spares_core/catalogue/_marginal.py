@@ -1,0 +1,89 @@
+"""Marginal analysis across items: every unit that could be bought, best value first."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.optimize import isotonic_regression
+
+from spares_core._checks import Floats, Ints
+from spares_core.catalogue._fleet import Fleet
+from spares_core.catalogue._item_curves import ItemCurves
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """A *unit* is the step from one point of an item's curve to the next."""
+
+    curves: ItemCurves
+    coins: NDArray[Any]  # each item's price: int64, or Python ints where a sum could overflow
+    # One entry a point of the curves.
+    item: Ints
+    hull_gain: Floats  # the fall of the item's convex hull from this point to the next
+    # One entry a unit, best first.
+    units: Ints  # the point that the unit starts from
+    spent: NDArray[Any]  # coins, once this unit is bought
+    # How many units are bought at each plan that has every item on its hull.
+    corners: Ints
+
+    @classmethod
+    def of(cls, fleet: Fleet, curves: ItemCurves) -> "Ranking":
+        item = np.repeat(np.arange(len(fleet.coins)), np.diff(curves.start))
+        gain = np.append(-np.diff(curves.backorders), 0.0)
+        gain[curves.start[1:] - 1] = 0.0
+        ends_on_hull = np.zeros(len(gain), bool)
+        for first, last in zip(curves.start[:-1], curves.start[1:] - 1, strict=True):
+            if last > first:
+                # Pooling gains until they no longer rise gives the slopes of the lower hull.
+                hull = isotonic_regression(gain[first:last], increasing=False)
+                gain[first:last] = hull.x
+                ends_on_hull[first + hull.blocks[1:] - 1] = True
+
+        fits = fleet.spend(curves.last_stock + 1) < 2**62
+        coins = fleet.coins.astype(np.int64 if fits else object)
+        units = np.flatnonzero(curves.backorders > 0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            value = gain[units] / fleet.unit_cost[item[units]]
+        units = units[np.argsort(-np.nan_to_num(value, nan=np.inf), kind="stable")]
+        spent = np.cumsum(coins[item[units]])
+        # Free units rank first, and every plan takes them all.
+        free = np.searchsorted(spent, 0, side="right")
+        corners = np.append(free, free + np.flatnonzero(ends_on_hull[units[free:]]) + 1)
+        return cls(curves, coins, item, gain, units, spent, corners)
+
+    def stock_after(self, count: int) -> Ints:
+        """Each item's total stock when the first ``count`` units are bought."""
+        return np.bincount(self.item[self.units[:count]], minlength=len(self.coins))
+
+    def backorders(self, stock: Ints) -> float:
+        return float(self.curves.backorders[self.curves.start[:-1] + stock].sum())
+
+    def topped_up(self, stock: Ints, budget: int) -> Ints:
+        """Spend what ``stock`` leaves of the budget on the best units that still fit."""
+        left = budget - self.coins @ stock
+        items = self.item[self.units]
+        items = items[self.units >= (self.curves.start[:-1] + stock)[items]]
+        while len(items := items[(self.coins <= left)[items]]):
+            running = np.cumsum(self.coins[items])
+            count = np.searchsorted(running, left, side="right")
+            stock = stock + np.bincount(items[:count], minlength=len(stock))
+            left, items = left - running[count - 1], items[count:]
+        return stock
+
+    def table(self, fleet: Fleet) -> pd.DataFrame:
+        """The cost-against-backorders curve, one row a corner."""
+        # Summed from the far end, so that small values keep their digits.
+        left = np.append(np.cumsum(self.hull_gain[self.units][::-1])[::-1], 0.0)
+        last = self.corners[1:] - 1
+        item = self.item[self.units[last]]
+        cost = self.spent[last].astype(float) * fleet.coin.numerator / float(fleet.coin.denominator)
+        return pd.DataFrame(
+            {
+                "cost": np.append(0.0, cost),
+                "backorders": left[self.corners],
+                "item": pd.Categorical.from_codes(np.append(-1, item), fleet.item_names),
+                "total_stock": np.append(0, self.units[last] - self.curves.start[item] + 1),
+            }
+        )
