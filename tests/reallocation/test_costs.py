@@ -1,0 +1,44 @@
+from itertools import combinations
+
+import pytest
+
+from spares_core.reallocation import Cycle, best_count, best_interval, total_backorders
+
+
+def cost(cycle, instants, price):
+    return price * len(instants) + 2 * total_backorders(cycle, instants, measure="periods")
+
+
+@pytest.mark.parametrize("price", [0, 0.5, 30, 1e6])
+def test_best_count_matches_every_subset_of_instants(random_cycle, price):
+    cycle = random_cycle(3, periods=6)
+    subsets = [t for count in range(8) for t in combinations(range(7), count)]
+    best = best_count(cycle, price, backorder_cost=2)
+    assert best.exact
+    assert best.cost == pytest.approx(min(cost(cycle, t, price) for t in subsets))
+    assert best.cost == pytest.approx(price * len(best.instants) + 2 * best.backorders)
+
+
+def test_a_binding_limit_on_the_count_is_reported(lean):
+    best = best_count(lean, 1, max_count=1)
+    assert (len(best.instants), best.exact) == (1, False)
+
+
+@pytest.mark.parametrize("price", [0, 30, 1e6])
+def test_best_interval_matches_a_plain_loop(random_cycle, price):
+    cycle = random_cycle(3)
+    regular = [[t for t in range(1, 12) if t % gap == 0] for gap in range(1, 13)]
+    best = best_interval(cycle, price, backorder_cost=2)
+    assert list(best.instants) == min(regular, key=lambda t: cost(cycle, t, price))
+    assert best.cost >= best_count(cycle, price, backorder_cost=2, max_count=13).cost - 1e-9
+
+
+def test_no_reallocation_when_nothing_can_arrive_in_time():
+    assert best_interval(Cycle(3, 5, 1, 0, 99, 1, order_ship_time=3), 0).instants == ()
+
+
+@pytest.mark.parametrize("search", [best_count, best_interval])
+@pytest.mark.parametrize("field", ["reallocation_cost", "backorder_cost", "variance"])
+def test_bad_argument_is_named(lean, search, field):
+    with pytest.raises(ValueError, match=field):
+        search(lean, **{"reallocation_cost": 1} | {field: -1})
