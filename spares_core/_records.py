@@ -14,6 +14,11 @@ class Record:
     A field declared with ``repr=False`` is left out.
     """
 
+    def __init_subclass__(cls: Any) -> None:
+        # IPython prefers a class's own __repr__, which every dataclass has, to an inherited hook.
+        if "_repr_pretty_" not in vars(cls):
+            cls._repr_pretty_ = cls._repr_pretty_
+
     def _repr_pretty_(self: Any, printer: Any, cycle: bool) -> None:
         names = [field.name for field in dataclasses.fields(self) if field.repr]
         width = max(map(len, names))
