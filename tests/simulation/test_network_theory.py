@@ -74,7 +74,7 @@ def test_one_channel_obeys_pollaczek_khinchine(time, scv):
 def test_matches_the_exact_two_echelon_model(depot_stock):
     inputs = ([1.0, 2.0, 0.5], [0.2, 0.3, 0.0], 1.0, [0.5, 0.2, 1.0], 1.5)
     stock = {"depot_stock": depot_stock, "base_stock": [1, 3, 1]}
-    run = simulate(Network(*inputs), **stock, horizon=12_000, seed=6)
+    run = simulate(Network(*inputs), **stock, horizon=25_000, seed=6)
     exact = metric.evaluate(metric.Item(*inputs), **stock, model="exact").backorders
     assert agrees(run.backorders, exact, 0.04 * exact)
 
