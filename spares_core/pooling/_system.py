@@ -1,0 +1,143 @@
+"""The inputs: the system, and how to read the paper's method."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from spares_core._checks import (
+    Floats,
+    choice,
+    integer,
+    location_count,
+    number,
+    per_location,
+    settle,
+)
+from spares_core._records import Record
+from spares_core.queues import MOST_CHANNELS
+
+_MOST_BASES = 500
+_BASE_LIMITS: dict[str, dict[str, Any]] = {
+    "failure_rate": {},
+    "base_repair_fraction": {"high": 1},
+    "base_channels": {"whole": True, "low": 1, "high": MOST_CHANNELS},
+    "base_repair_rate": {"strict": True},
+    "transit_time": {},
+    "holding_cost": {},
+    "backorder_cost": {},
+    "transshipment_cost": {},
+}
+
+
+@dataclass(frozen=True)
+class System(Record):
+    """Up to 500 bases that share their spares, and a depot that repairs but holds no stock.
+
+    A per-base field takes one number for all, or a sequence. A shop whose load is 1 or more has
+    no steady state, and is refused by name.
+
+    Parameters
+    ----------
+    failure_rate
+        Failures per unit time at each base.
+    base_repair_fraction
+        The chance that a base repairs a failure itself.
+    base_channels, base_repair_rate
+        Each base's repair channels, and the repairs per unit time of one busy channel.
+    transit_time
+        One trip between each base and the depot. A depot repair pays it twice; halve it to read
+        the paper's figure as the round trip.
+    depot_channels, depot_repair_rate
+        As for a base.
+    repair_scv
+        The repair time's variance over its squared mean, in every shop: 1 is exponential.
+    holding_cost
+        At each base, per unit owned per unit time.
+    backorder_cost, transshipment_cost
+        At each base, per demand that must wait and per demand met by a loan.
+    """
+
+    failure_rate: Any
+    base_repair_fraction: Any
+    base_channels: Any
+    base_repair_rate: Any
+    transit_time: Any
+    depot_channels: int
+    depot_repair_rate: float
+    repair_scv: float = 1.0
+    holding_cost: Any = 0.0
+    backorder_cost: Any = 0.0
+    transshipment_cost: Any = 0.0
+
+    def __post_init__(self) -> None:
+        count = integer(
+            "the number of bases", location_count(self, *_BASE_LIMITS), low=1, high=_MOST_BASES
+        )
+        for name, limits in _BASE_LIMITS.items():
+            settle(self, name, per_location, count, **limits)
+        settle(self, "depot_channels", integer, low=1, high=MOST_CHANNELS)
+        settle(self, "depot_repair_rate", number, strict=True)
+        settle(self, "repair_scv", number, high=1000)
+        check_loads(self.loads)
+
+    @property
+    def loads(self) -> tuple[float, ...]:
+        """The load of each shop when nothing is lent: entry 0 is the depot's, then the bases'."""
+        rate = np.array(self.failure_rate)
+        local = rate * self.base_repair_fraction
+        return tuple(shop_loads(self, local, rate - local).tolist())
+
+
+def shop_loads(system: System, local: Floats, away: Floats) -> Floats:
+    """Loads, the depot's first, from each base's flows to its own shop and to the depot."""
+    depot = away.sum() / (system.depot_channels * system.depot_repair_rate)
+    return np.append(depot, local / np.multiply(system.base_channels, system.base_repair_rate))
+
+
+def check_loads(loads: Any, when: str = "") -> None:
+    """Refuse the first overloaded shop, by name."""
+    for site, load in enumerate(loads):
+        if load >= 1 - 1e-12:
+            shop = f"the shop at base {site}" if site else "the depot's shop"
+            raise ValueError(f"the load of {shop} must be below 1{when}; got {load:.4g}")
+
+
+@dataclass(frozen=True)
+class Method(Record):
+    """How to read the paper where it is silent or slips, and how to run its iteration.
+
+    Parameters
+    ----------
+    traffic
+        The ``"light"`` or the ``"heavy"`` form of the M/G/c approximation. Equations 1 to 3, as
+        printed, are the light one.
+    weight
+        Whose failure rate turns a lending probability into a flow. The ``"borrower"`` conserves
+        failures; the subroutine's step 3 prints the ``"lender"``.
+    reroute
+        Whether lending changes ``"all repairs"`` that a base waits for, or its ``"base repairs"``
+        only. The paper prints the change in equation 4, and omits the depot and transit terms.
+    damping
+        The share of the way to move at the first step, above 0 and at most 1. Later steps adapt
+        it by Aitken's rule, because a fixed share can oscillate for ever.
+    tolerance
+        Stop when no rate would change by more than this times the mean failure rate.
+    max_iterations
+        Stop in any case after this many, and report that the iteration did not converge.
+    """
+
+    traffic: str = "light"
+    weight: str = "borrower"
+    reroute: str = "all repairs"
+    damping: float = 0.3
+    tolerance: float = 1e-8
+    max_iterations: int = 1000
+
+    def __post_init__(self) -> None:
+        settle(self, "traffic", choice, ("light", "heavy"))
+        settle(self, "weight", choice, ("borrower", "lender"))
+        settle(self, "reroute", choice, ("all repairs", "base repairs"))
+        settle(self, "damping", number, strict=True, high=1)
+        settle(self, "tolerance", number, strict=True)
+        settle(self, "max_iterations", integer, low=1)
