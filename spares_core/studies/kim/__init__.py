@@ -1,0 +1,11 @@
+"""Kim, Kim and Hur (2006): finite repair and complete pooling.
+
+``CASES[table, algorithm]`` holds the inputs and the printed results for Table 2, 4, 5 or 6, and
+the ``"new"`` or the ``"previous"`` algorithm. The previous one has exponential repair. The paper
+does not give the new one's distribution; we take a squared coefficient of variation of 0.5.
+"""
+
+from spares_core.studies.kim._cases import CASES, cost_range, made_up_system, network
+from spares_core.studies.kim._rows import rows
+
+__all__ = ["CASES", "cost_range", "made_up_system", "network", "rows"]

@@ -1,0 +1,37 @@
+from dataclasses import replace
+
+import pytest
+
+from spares_core import pooling
+from spares_core.studies import kim
+
+
+def test_every_row_earns_its_verdict_and_every_printed_result_has_a_row():
+    rows = kim.rows()
+    assert [row.quantity for row in rows if not row.earned] == []
+    assert len({(row.location, row.quantity) for row in rows}) == len(rows)
+    listed = {(row.location, row.printed) for row in rows}
+    for (table, _), case in kim.CASES.items():
+        for printed in (str(case.stock), case.average, case.cost, case.fill_rate):
+            assert (f"Table {table}", printed) in listed
+    assert sum(row.location == "Table 7" for row in rows) == 8
+
+
+@pytest.mark.parametrize("key", kim.CASES)
+def test_the_cost_range_holds_the_models_own_cost(key):
+    case = kim.CASES[key]
+    assert sum(case.stock) / 5 == float(case.average)
+    ours = pooling.evaluate(case.system, case.stock)
+    least, most = kim.cost_range(replace(case, fill_rate=f"{ours.fill_rate:.3f}"))
+    assert least <= ours.cost <= most
+
+
+@pytest.mark.parametrize("scv", [0.5, 2])
+def test_the_simulators_repair_times_have_the_models_two_moments(scv):
+    network = kim.network(kim.made_up_system(3, 0, repair_scv=scv))
+    for time, mean in [(network.base_repair_time[2], 20), (network.depot_repair_time, 1 / 0.0167)]:
+        assert (time.mean(), time.var()) == pytest.approx((mean, scv * mean**2))
+
+
+def test_a_made_up_system_depends_only_on_its_seed():
+    assert kim.made_up_system(7, 1) == kim.made_up_system(7, 1) != kim.made_up_system(7, 2)
