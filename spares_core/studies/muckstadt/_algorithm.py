@@ -94,6 +94,7 @@ def _shape(sheet: Sheet, trials: list[Trial]) -> None:
     capped = [case.diagonal[: metric.depot_cap(case.item) + 1] for case in trials]
     convex = sum(bool((np.diff(values, 2) > -1e-9).all()) for values in capped)
     single = sum(int((np.diff(np.sign(np.diff(values))) > 0).sum()) <= 1 for values in capped)
+    own = sum((np.diff(metric.diagonal(ITEM, total), 2) > 0).all() for total in range(2, 22))
     sheet.claim(
         "Section 3.4",
         "backorders are convex in depot stock",
@@ -102,7 +103,7 @@ def _shape(sheet: Sheet, trials: list[Trial]) -> None:
         convex > count / 2,
         "not reproduced",
         f"The report's cases are not given. {single} of ours have a single local minimum, which "
-        "is all that the search needs.",
+        f"is all that the search needs. Table 2's item is convex at {own} of the totals 2 to 21.",
     )
     kept = sum(
         values.min() == case.diagonal.min() for values, case in zip(capped, trials, strict=True)
