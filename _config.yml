@@ -38,7 +38,7 @@ sphinx:
     html_static_path: [book/_static]
     myst_heading_anchors: 3
     napoleon_use_ivar: true
-    nb_code_prompt_hide: Hide the {type}
-    nb_code_prompt_show: Show the {type}
+    nb_code_prompt_hide: Hide the code
+    nb_code_prompt_show: Show the code
     nb_execution_raise_on_error: true
     nb_merge_streams: true
