@@ -37,7 +37,7 @@ class PooledStock(Record):
     exact: bool
 
 
-def total_pipeline(system: System, *, traffic: str = "light") -> Floats:
+def total_pipeline(system: System, *, traffic: str = "heavy") -> Floats:
     """The distribution of the number of units in repair or in transit, in the whole system.
 
     It is the convolution of every shop's distribution with a Poisson count in transit: exact for
@@ -48,7 +48,8 @@ def total_pipeline(system: System, *, traffic: str = "light") -> Floats:
     system
         A system whose pipeline reaches past a million units is refused.
     traffic
-        The ``"light"`` or the ``"heavy"`` form of the M/G/c approximation.
+        The ``"light"`` or the ``"heavy"`` form of the M/G/c approximation. The heavy one is the
+        default because, with one channel, it has the exact mean at every load.
 
     Examples
     --------
@@ -106,7 +107,7 @@ def exact_fill_rate(system: System, total_stock: int) -> float:
     return approximate_fill_rate(system, total_stock)
 
 
-def approximate_fill_rate(system: System, total_stock: int, *, traffic: str = "light") -> float:
+def approximate_fill_rate(system: System, total_stock: int, *, traffic: str = "heavy") -> float:
     """:func:`exact_fill_rate` with the M/G/c approximation in each shop, and so approximate.
 
     Unlike :func:`evaluate`, it does not suppose that the shelves empty independently.
@@ -123,7 +124,7 @@ def approximate_fill_rate(system: System, total_stock: int, *, traffic: str = "l
     return float(fill_rates[min(total_stock, fill_rates.size - 1)])
 
 
-def stock_for_fill_rate(system: System, fill_rate: float, *, traffic: str = "light") -> PooledStock:
+def stock_for_fill_rate(system: System, fill_rate: float, *, traffic: str = "heavy") -> PooledStock:
     """The least total stock whose pooled fill rate is at least ``fill_rate``.
 
     The target is from 0 to 0.999999. ``traffic`` is as in :func:`total_pipeline`.
@@ -139,7 +140,7 @@ def stock_for_fill_rate(system: System, fill_rate: float, *, traffic: str = "lig
     return _pooled_stock(system, fill_rates, int(np.searchsorted(fill_rates, target)))
 
 
-def cheapest_stock(system: System, *, traffic: str = "light") -> PooledStock:
+def cheapest_stock(system: System, *, traffic: str = "heavy") -> PooledStock:
     """The total stock of least holding plus backorder cost, at the pooled fill rate.
 
     The cost is not convex, so every total is tried. Equation 9 charges a backorder once, however

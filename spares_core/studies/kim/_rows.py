@@ -53,11 +53,14 @@ def _table(sheet: Sheet, table: int, algorithm: str, best: pooling.Evaluation) -
         _SAME: "Table 1's rates are inferred from the size of the plans." if table > 4 else "",
         _CLOSE: _UNKNOWN[algorithm],
         _OTHER: _UNKNOWN[algorithm],
-        _WRONG: f"At the printed plan and fill rate, equation 9 gives at least {least:.1f}.",
+        _WRONG: f"At the printed plan and fill rate, equation 9 gives at least {least:.2f}.",
     }
     plan, average, fill_rate, cost = ((v, notes[v]) for v in _VERDICTS[table, algorithm])
     sheet.plan(where, f"{who}: stock levels", case.stock, best.stock, *plan)
     sheet.number(where, f"{who}: average stock", case.average, sum(best.stock) / 5, *average)
+    if (table, algorithm) == (4, "new"):
+        other = pooling.evaluate(case.system, case.stock, method=pooling.Method(traffic="heavy"))
+        fill_rate = (_OTHER, f"{notes[_OTHER]} The heavy-traffic form gives {other.fill_rate:.3f}.")
     last_differs = (table, algorithm) == (6, "new")
     quantity = f"{who}: model's fill rate for the printed plan, "
     bases = "bases 1 to 4" if last_differs else "every base"
