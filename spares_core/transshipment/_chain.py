@@ -9,84 +9,113 @@ classes remove that freedom in different ways, and offer the same two methods:
     The long-run share of time in each state: ``p Q = 0``.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
-from scipy.sparse.linalg import LinearOperator, gcrotmk
+from scipy.sparse.linalg import LinearOperator, gcrotmk, splu
 
 from spares_core._checks import Floats
 
+# Solves with the factorised matrix or, if the flag is set, with its transpose.
+_Solver = Callable[[Floats, bool], Floats]
+
 _WIDEST_BAND = 320
 _MOST_BAND_ENTRIES = 20_000_000
+_WIDEST_SPARSE = 2500
+_MOST_SPARSE_ENTRIES = 300_000_000
 
 
-class Banded:
+class Direct:
     """Factorises ``shift * I - Q``, which is the problem with a very small discount rate.
 
     The usual remedy, fixing the value of one state, loses every digit when that state is
     rarely visited. The error of the shift is removed by solving again.
     """
 
-    def __init__(self, moves: dict[int, Floats]) -> None:
-        self._width, self._size = max(moves), moves[0].size
+    def __init__(self, moves: dict[int, Floats], factorise: Callable[..., _Solver]) -> None:
+        self._ones = np.ones(moves[0].size)
+        shifted = {step: -rate for step, rate in moves.items()}
+        shifted[0] += 1e-12 * (shifted[0].max() or 1.0)
         # The transpose needs no row exchanges, so no probability can come out negative.
-        band = np.zeros((3 * self._width + 1, self._size), order="F")
-        for step, rate in moves.items():
-            band[2 * self._width + step] = -rate
-        band[2 * self._width] += 1e-12 * (-moves[0].min() or 1.0)
-        self._factors, self._pivots, _ = lapack.dgbtrf(
-            band, self._width, self._width, overwrite_ab=True
-        )
-
-    def _solve(self, right: Floats, *, forwards: bool = False) -> Floats:
-        width, trans = self._width, not forwards
-        return lapack.dgbtrs(self._factors, width, width, right, self._pivots, trans=trans)[0]
+        self._solve = factorise(shifted)
 
     def correction(self, rate: Floats) -> Floats:
         # The average of `rate` comes back divided by the shift, and swamps the rest. The first
-        # solve measures that average, so that the second is nearly free of it.
-        average = self._solve(rate)[-1] / self._solve(np.ones(self._size))[-1]
-        return self._solve(rate - average)
+        # solves measure that average, so that the last is nearly free of it.
+        average = self._solve(rate, True)[-1] / self._solve(self._ones, True)[-1]
+        return self._solve(rate - average, True)
 
     def probabilities(self) -> Floats:
-        shares = np.ones(self._size)
+        shares = self._ones
         for _ in range(4):
-            shares = self._solve(shares, forwards=True)
+            shares = self._solve(shares, False)
             shares /= shares.sum()
         return shares
 
 
 class Iterative:
-    """Applies a Krylov method to ``d -> mean(d) - Q d``, with Q scaled to rates of about one."""
+    """Applies a Krylov method to ``d -> mean(d) - Q d``, with Q scaled to rates of about one.
+
+    The method can stall when rates are far apart or an axis is hundreds of units long. If the
+    factors would fit in memory, it then gives way to them.
+    """
 
     def __init__(self, moves: dict[int, Floats]) -> None:
-        self._size, self._scale = moves[0].size, -moves[0].mean()
-        diagonals = np.array(list(moves.values()))
-        diagonals /= self._scale
-        offsets = [-step for step in moves]
-        self._transpose = sparse.dia_array((diagonals, offsets), shape=(self._size,) * 2)
+        self._moves, self._scale = moves, -moves[0].mean()
+        self._transpose = _transpose(moves)
+        self._transpose.data /= self._scale
 
-    def _solve(self, matrix: sparse.dia_array, right: Floats, accuracy: float) -> Floats:
+    def _solve(self, matrix: sparse.dia_array, right: Floats, accuracy: float) -> Floats | None:
+        width = max(self._moves)
+        can_factorise = width <= _WIDEST_SPARSE and width * right.size <= _MOST_SPARSE_ENTRIES
         operator = LinearOperator(matrix.shape, lambda d: d.mean() - matrix @ d, dtype=float)
-        answer, failed = gcrotmk(operator, right, rtol=accuracy, m=10, k=5, maxiter=2000)
-        if failed:
+        restarts = 80 if can_factorise else 1000
+        answer, stalled = gcrotmk(operator, right, rtol=accuracy, m=20, k=5, maxiter=restarts)
+        if stalled and not can_factorise:
             raise RuntimeError(
-                f"the equations for {self._size:,} states did not converge; "
-                "the fastest and slowest rates may be too far apart"
+                f"the equations for {right.size:,} states did not converge; the rates may be "
+                "too far apart, or the stock at one location too large"
             )
-        return answer
+        return None if stalled else answer
 
     def correction(self, rate: Floats) -> Floats:
         # A rough answer serves, because the next step may change the policy anyway.
-        return self._solve(self._transpose.T, (rate - rate.mean()) / self._scale, 1e-3)
+        change = self._solve(self._transpose.T, (rate - rate.mean()) / self._scale, 1e-3)
+        return Direct(self._moves, _sparse_factors).correction(rate) if change is None else change
 
     def probabilities(self) -> Floats:
-        shares = np.maximum(self._solve(self._transpose, np.ones(self._size), 1e-10), 0)
+        shares = self._solve(self._transpose, np.ones(self._moves[0].size), 1e-10)
+        if shares is None:
+            return Direct(self._moves, _sparse_factors).probabilities()
+        shares = np.maximum(shares, 0)
         return shares / shares.sum()
 
 
-def chain(moves: dict[int, Floats]) -> Banded | Iterative:
-    """Factorise where the band is narrow enough, and iterate where it is not."""
+def chain(moves: dict[int, Floats]) -> Direct | Iterative:
+    """Factorise where the factors stay small: in a narrow band, or on a grid of two dimensions."""
     width = max(moves)
-    narrow = width <= _WIDEST_BAND and width * moves[0].size <= _MOST_BAND_ENTRIES
-    return Banded(moves) if narrow else Iterative(moves)
+    if width <= _WIDEST_BAND and width * moves[0].size <= _MOST_BAND_ENTRIES:
+        return Direct(moves, _band_factors)
+    dimensions = len(moves) // 2
+    return Direct(moves, _sparse_factors) if dimensions <= 2 else Iterative(moves)
+
+
+def _transpose(moves: dict[int, Floats]) -> sparse.dia_array:
+    offsets, size = [-step for step in moves], moves[0].size
+    return sparse.dia_array((np.array(list(moves.values())), offsets), shape=(size, size))
+
+
+def _band_factors(moves: dict[int, Floats]) -> _Solver:
+    width = max(moves)
+    band = np.zeros((3 * width + 1, moves[0].size), order="F")
+    for step, rate in moves.items():
+        band[2 * width + step] = rate
+    factors, pivots, _ = lapack.dgbtrf(band, width, width, overwrite_ab=True)
+    return lambda right, flip: lapack.dgbtrs(factors, width, width, right, pivots, trans=flip)[0]
+
+
+def _sparse_factors(moves: dict[int, Floats]) -> _Solver:
+    factors = splu(_transpose(moves).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
+    return lambda right, flip: factors.solve(right, "T" if flip else "N")

@@ -139,6 +139,12 @@ def solve(problem: Problem, *, tolerance: float = 1e-10, progress: bool | None =
         Whether to show a progress bar, which counts the digits on which the bounds agree. By
         default, only in a long run on a terminal.
 
+    Raises
+    ------
+    RuntimeError
+        If the equations cannot be solved to the tolerance. This can happen in a problem that is
+        too large to factorise, if its rates are orders of magnitude apart.
+
     Examples
     --------
     >>> problem = QuickResponse([2, 2, 1], [0.5, 2, 1], [0.25, 1, 0.5], [0, 9, 10], [50, 10, 20])

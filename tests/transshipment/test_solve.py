@@ -82,14 +82,32 @@ def test_the_bounds_enclose_the_optimum_and_the_policy_at_any_tolerance(referenc
     assert solution.upper_bound - solution.lower_bound <= 65 * tolerance + 1e-11
 
 
-def test_the_iterative_solver_agrees_with_the_direct_one(monkeypatch):
-    problem = QuickResponse((4, 3, 0, 5), (1, 3, 1, 4), (1, 0.5, 1, 2), 3, (40, 10, 15, 20))
+STIFF = QuickResponse((4, 4, 4, 4), (1e4, 1e-3, 1, 10), (1e3, 1e-4, 1, 1), 2, (40, 10, 15, 20))
+
+
+def test_a_stalled_iteration_with_no_way_out_is_an_error(monkeypatch):
+    monkeypatch.setattr(_chain, "_WIDEST_BAND", 0)
+    monkeypatch.setattr(_chain, "_WIDEST_SPARSE", 0)
+    monkeypatch.setattr(_chain, "gcrotmk", lambda operator, right, **options: (right, 1))
+    with pytest.raises(RuntimeError, match="did not converge"):
+        t.solve(NETWORK)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        QuickResponse((4, 3, 0, 5), (1, 3, 1, 4), (1, 0.5, 1, 2), 3, (40, 10, 15, 20)),
+        TwoLocations((20, 30), (9, 8), 1 / 3, (5, 2), (25, 10)),
+        STIFF,
+    ],
+)
+def test_the_solvers_for_large_problems_agree_with_the_banded_one(monkeypatch, problem):
     direct = t.solve(problem)
     monkeypatch.setattr(_chain, "_WIDEST_BAND", 0)
-    iterative = t.solve(problem)
-    assert iterative.average_cost == pytest.approx(direct.average_cost, abs=1e-7)
-    assert iterative.probabilities == pytest.approx(direct.probabilities, abs=1e-9)
-    assert (iterative.policy.actions == direct.policy.actions).all()
+    other = t.solve(problem)
+    assert other.average_cost == pytest.approx(direct.average_cost, rel=1e-8)
+    assert other.probabilities == pytest.approx(direct.probabilities, abs=1e-9)
+    assert (other.policy.actions == direct.policy.actions).all()
 
 
 def erlang_loss(servers, load):
