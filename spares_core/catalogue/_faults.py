@@ -112,8 +112,8 @@ class _Inspection:
     def names(self, column: str) -> pd.Series:
         codes, distinct = pd.factorize(self.raw[column])
         text = [str(name).strip() or None for name in distinct]
-        codes, distinct = pd.factorize(np.array([*text, None], dtype=object)[codes])
-        self.clean[column] = pd.Categorical.from_codes(codes, distinct)
+        trimmed, distinct = pd.factorize(np.array([*text, None], dtype=object))
+        self.clean[column] = pd.Categorical.from_codes(trimmed[codes], distinct)
         self.flag(self.clean[column].isna(), column, "the name is missing; enter one")
         return self.clean[column]
 
@@ -137,9 +137,13 @@ class _Inspection:
 
     def first_row(self, keys: list[str], among: pd.Series) -> pd.Series:
         """For each row of ``among``, the first such row with the same keys; itself otherwise."""
-        rows = self.clean.index.to_series()
-        groups = rows.where(among).groupby([self.clean[key] for key in keys], observed=True)
-        return groups.transform("first").where(among).fillna(rows).astype(np.int64)
+        first, key = np.arange(len(among)), np.zeros(len(among), np.int64)
+        for name in keys:
+            key = key * (MOST_ROWS + 1) + self.clean[name].cat.codes.to_numpy()
+        rows = np.flatnonzero(among)
+        _, earliest, group = np.unique(key[rows], return_index=True, return_inverse=True)
+        first[rows] = rows[earliest[group]]
+        return pd.Series(first)
 
     def no_repeats(self, place: str) -> None:
         item, site = self.clean["item"], self.clean[place]
@@ -149,7 +153,7 @@ class _Inspection:
 
     def one_value(self, column: str, owner: str) -> None:
         values = self.clean[column]
-        first = self.first_row([owner], values.notna())
+        first = self.first_row([owner], values.notna() & self.clean[owner].notna())
         expected = values.to_numpy()[first]
         self.flag(
             # Spreadsheet formulas for one value can differ in their last digit.
@@ -240,7 +244,8 @@ def _check_sizes(check: _Inspection) -> None:
 def _inspect_stock(stock: Table, parts: pd.DataFrame) -> _Inspection:
     check = _Inspection("stock", stock, ["item", "site", "stock"])
     item, site = check.names("item"), check.names("site")
-    site = check.clean["site"] = site.astype(object).mask(_is_depot(site), DEPOT)
+    site = site.astype(object).mask(_is_depot(site), DEPOT)
+    check.clean["site"] = site.astype("category")
     check.numbers("stock", _STOCK)
     unknown = item.notna() & ~item.isin(parts["item"].cat.categories)
     message = "{x!r} is not in the parts list; spell it as the list does, or delete the row"

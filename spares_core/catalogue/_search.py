@@ -6,10 +6,10 @@ summed, less w times the budget, is a floor under every affordable plan. A plan 
 floor by at least the sum of its items' *regrets*: what each pays over its own least. So a plan
 that beats the best one known uses only stocks of small regret, and few items have a choice.
 
-Those items are searched by dynamic programming, in two halves that meet in the middle. A partial
-plan is dropped if another costs no more and has no more backorders, or if even fractional units
-of the remaining items could not make it win. If too many are left, the least promising go too,
-and the best that any of them could have reached becomes the proven bound.
+Those items are searched by dynamic programming, in one pass or in two halves that meet in the
+middle. A partial plan is dropped if another costs no more and has no more backorders, or if even
+fractional units of the remaining items could not make it win. If too many are left, the least
+promising go too, and the best that any of them could have reached becomes the proven bound.
 """
 
 from dataclasses import dataclass
@@ -25,9 +25,10 @@ from spares_core.catalogue._item_curves import ROUNDING
 from spares_core.catalogue._marginal import Ranking
 
 SMALL_CATALOGUE = 50
-# Partial plans kept in each round; a round's winner lets the next one discard more.
-_ROUNDS = (100, 3_000)
-_FURTHER_ROUNDS = (60_000, 1_000_000)  # for a small catalogue
+# Each round's number of partial plans, and whether it works in halves. Its winner lets the next
+# round discard more. One pass suits prices that differ widely, and halves suit like prices.
+_ROUNDS = ((100, True), (3_000, False))
+_FURTHER_ROUNDS = ((3_000, True), (30_000, False), (60_000, True), (1_000_000, True))  # if small
 _MOST_OPEN_ITEMS = 200
 _CHUNK = 1_000_000
 
@@ -52,18 +53,18 @@ def best_for_budget(ranking: Ranking, budget: int, progress: bool | None) -> Sol
     regret = curves.backorders + (worth * coins.astype(float))[item] * extra_units
     least = np.minimum.reduceat(regret, first)
     regret -= least[item]
-    bound = float(least.sum() - worth * float(budget - coins @ greedy))
-    floor = bound
+    bound = floor = float(least.sum() - worth * float(budget - coins @ greedy))
     # The regret of each item's best change from the greedy stock.
     change = np.minimum.reduceat(np.where(extra_units == 0, np.inf, regret), first)
-    change[item[next_unit]] = 0.0
-    regret[first + greedy] = 0.0
-    candidates = np.lexsort((np.arange(len(coins)) != item[next_unit], change))
+    change[item[next_unit]] = -np.inf  # it may be off its hull, so it is always searched
+    regret[first + greedy] = 0.0  # so that keeping the greedy stock is always a choice
+    candidates = np.argsort(change, kind="stable")
+    # No plan that changes an item beyond the first few candidates can beat this.
     outside = floor + change[candidates[_MOST_OPEN_ITEMS:]].min(initial=np.inf)
     candidates = candidates[:_MOST_OPEN_ITEMS]
 
     best = ranking.topped_up(greedy, budget)
-    for width in _ROUNDS + (_FURTHER_ROUNDS if len(coins) <= SMALL_CATALOGUE else ()):
+    for width, halves in _ROUNDS + (_FURTHER_ROUNDS if len(coins) <= SMALL_CATALOGUE else ()):
         to_beat = ranking.backorders(best) * (1 - ROUNDING)
         if bound >= to_beat:
             break
@@ -72,7 +73,8 @@ def best_for_budget(ranking: Ranking, budget: int, progress: bool | None) -> Sol
             for i in candidates[change[candidates] <= to_beat - floor]
         }
         with progress_bar("Search", len(choices), progress) as bar:
-            found, dropped = _Search(ranking, greedy, choices, budget, to_beat).run(width, bar)
+            search = _Search(ranking, greedy, choices, budget, to_beat)
+            found, dropped = search.run(width, halves, bar)
         if found is not None:
             best = ranking.topped_up(found, budget)
         bound = max(bound, min(dropped, outside, ranking.backorders(best)))
@@ -121,11 +123,12 @@ class _Search:
         order = np.argsort(price / np.maximum(ranking.hull_gain[units], 1e-200), kind="stable")
         self.units, self.unit_price = units[order], price[order]
 
-    def run(self, width: int, bar: tqdm) -> tuple[Ints | None, float]:
+    def run(self, width: int, halves: bool, bar: tqdm) -> tuple[Ints | None, float]:
         """A winning plan if one is found, and a bound on the plans that were not followed up."""
         # Dear items first: fractional units of the cheap ones then make a tight bound.
         items = sorted(self.choices, key=lambda item: -self.ranking.coins[item])
-        one, other = (self._frontier(half, width, bar) for half in (items[::2], items[1::2]))
+        groups = (items[::2], items[1::2]) if halves else (items, [])
+        one, other = (self._frontier(group, width, bar) for group in groups)
         dropped = min(one.dropped, other.dropped)
         partner = np.searchsorted(other.cost, self.room - one.cost, side="right") - 1
         # A partner of -1 means that none is affordable.

@@ -80,7 +80,8 @@ def _holdings(parts: Table, stock: Table, model: str) -> tuple[Fleet, Ints, Ints
     """The fleet, each item's depot stock and each row's base stock."""
     rows = clean_parts(parts)
     held = clean_stock(stock, rows)
-    held = held[held.stock > 0].astype({"item": object}).astype({"item": rows["item"].dtype})
+    held = held[held.stock > 0].astype({"item": object, "site": object})
+    held = held.astype({"item": rows["item"].dtype})
     at_depot = held.site == DEPOT
     at_bases = held[~at_depot].rename(columns={"site": "base"}).astype({"base": rows["base"].dtype})
 

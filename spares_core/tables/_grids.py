@@ -69,18 +69,31 @@ def as_text(cell: Cell) -> str:
 
 def _decode(content: bytes) -> tuple[str, list[str]]:
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if not marked and b"\0" in content[:200]:
-        little = content[1:200:2].count(0) > content[:200:2].count(0)
-        marked = "utf-16-le" if little else "utf-16-be"
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        guess = "The text is not UTF-8, so it was read as Windows-1252; check any accents."
-        # Old tools end a file with Ctrl-Z, and joining files repeats the mark.
-        return text.rstrip("\x1a\0").replace("\ufeff", ""), [guess] if encoding == "cp1252" else []
-    raise ValueError("this is not UTF-8, UTF-16 or Windows-1252 text; save it as CSV UTF-8 or xlsx")
+    even, odd = content[:200:2].count(0), content[1:200:2].count(0)
+    if not marked and even + odd > 10:
+        marked = "utf-16-le" if odd > even else "utf-16-be"
+    notes = []
+    try:
+        text = content.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        text = content.decode("cp1252", "replace")
+        if marked or "\ufffd" in text or not _looks_western(content):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise ValueError(
+                f"line {line} has text that is not UTF-8, UTF-16 or Windows-1252, or the file "
+                "mixes them; check that line, and save the file as CSV UTF-8 or xlsx"
+            ) from None
+        notes = ["The text is not UTF-8, so it was read as Windows-1252; check any accents."]
+    # Old tools end a file with Ctrl-Z, and joining files repeats the mark.
+    return text.rstrip("\x1a\0").replace("\ufeff", ""), notes
+
+
+def _looks_western(content: bytes) -> bool:
+    """False for damaged UTF-8, and for the code pages of other scripts, whose bytes run high."""
+    as_utf8 = content.decode("utf-8", "replace")
+    damaged = as_utf8.count("\ufffd")
+    sound = len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - damaged
+    return sound < damaged and not re.search(rb"[\x80-\xff]{4}", content)
 
 
 def _best_header(rows: Iterable[Sequence[Cell]], layout: Layout) -> tuple[int, int]:

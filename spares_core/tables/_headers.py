@@ -76,14 +76,17 @@ class Header(NamedTuple):
 
 def find_columns(cells: list[str], layout: Layout) -> dict[str, list[Header]]:
     """For each column found, the headers that name it best: more than one is a clash."""
-    found: dict[str, list[tuple[int, Header]]] = {}
+    found: dict[str, list[tuple[tuple[int, bool], Header]]] = {}
     for position, text in enumerate(cells):
         for column, aliases in layout.items():
             if match := _match(text, (column, *aliases)):
-                found.setdefault(column, []).append((match[0], Header(position, text, match[1])))
+                rank, suffix = match
+                # "Stock in transit" gives way to "stock", and an alias to the column's own name.
+                merit = rank, bool(suffix) if column in NAMES else not _is_unit(column, suffix)
+                found.setdefault(column, []).append((merit, Header(position, text, suffix)))
                 break
     return {
-        column: [header for rank, header in ranked if rank == min(ranked)[0]]
+        column: [header for merit, header in ranked if merit == min(ranked)[0]]
         for column, ranked in found.items()
     }
 
@@ -113,6 +116,14 @@ def unit_of(column: str, suffix: str) -> str:
     else:
         remedy = "give plain numbers, with no unit"
     raise ValueError(f"the unit {suffix!r} is not understood; {remedy}")
+
+
+def _is_unit(column: str, suffix: str) -> bool:
+    try:
+        unit_of(column, suffix)
+    except ValueError:
+        return False
+    return True
 
 
 @lru_cache(maxsize=4096)

@@ -1,8 +1,6 @@
 """From rows of cells to a checked parts list or stock list."""
 
 import os
-import re
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
@@ -14,10 +12,10 @@ from spares_core import catalogue
 from spares_core._checks import choice
 from spares_core._progress import progress_bar
 from spares_core.tables import _headers
-from spares_core.tables._grids import Cell, Grid, as_text, read_grid
+from spares_core.tables._grids import Cell, read_grid
 from spares_core.tables._headers import HOURS, NAMES, OPTIONAL, TIMES, Header, Layout
+from spares_core.tables._names import doubts, read_names, respelt, unified
 from spares_core.tables._numbers import Numbers
-from spares_core.tables._write import FORMULA
 
 _ROWS_LISTED = 10
 
@@ -49,6 +47,9 @@ def read_parts(
         ``attrs["notes"]`` lists, as sentences, the units and whatever else was assumed.
     """
     source = _Source(Path(path), _headers.PARTS, sheet, decimal, progress)
+    for column in ("item", "base"):
+        source.table[column] = unified(source.table[column])
+        source.faults |= {(row, column): doubt for row, doubt in doubts(source.table[column])}
     as_typed = source.table.copy()
     source.convert_times()
 
@@ -79,15 +80,8 @@ def read_stock(
     """
     source = _Source(Path(path), _headers.STOCK, sheet, decimal, progress)
     for column, known in (("item", parts["item"]), ("site", parts["base"])):
-        # An accented letter can be stored as one character or as two.
-        spelling = {_composed(str(name)): str(name) for name in known.unique()}
-        exact = set(spelling.values()) | set(map(str, known.unique()))
-        names = source.table[column]
-        respelt = {
-            x: spelling.get(_composed(x), x) for x in names.dropna().unique() if x not in exact
-        }
-        if respelt:
-            source.table[column] = names.map(respelt).fillna(names)
+        spellings = [str(name).strip() for name in known.unique()]
+        source.table[column] = respelt(source.table[column], spellings)
     return source.checked(partial(catalogue.stock_faults, parts=parts))
 
 
@@ -125,7 +119,7 @@ class _Source:
         decimal = decimal or (marks.pop() if len(marks) == 1 else None)
         for column in cells:
             if column in NAMES:
-                self.table[column] = _names(cells[column], self.grid)
+                self.table[column] = read_names(cells[column], bool(self.grid.delimiter))
             else:
                 self._read_numbers(column, numbers[column], decimal)
 
@@ -165,7 +159,7 @@ class _Source:
                     if not _blank(row[width:]):
                         overflowing.add(number)
                     row = [*row[:width], *[""] * (width - length)]
-                if row == grid.header or (_blank(row[first : first + 1]) and self._unused(row)):
+                if row == grid.header or (not str(row[first]).strip() and self._unused(row)):
                     continue
                 numbers.append(number)
                 lengths.append(length)
@@ -271,38 +265,14 @@ def _currency(symbol: str) -> str:
     return {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£"}.get(symbol, symbol)
 
 
-def _composed(name: str) -> str:
-    return unicodedata.normalize("NFC", name)
-
-
 def _spans(rows: list[int]) -> str:
     runs = np.split(np.array(rows), np.flatnonzero(np.diff(rows) > 1) + 1)
     return "rows " + ", ".join(f"{r[0]}-{r[-1]}" if len(r) > 1 else f"{r[0]}" for r in runs)
 
 
-def _names(cells: np.ndarray, grid: Grid) -> np.ndarray:
-    codes, distinct = pd.factorize(cells)
-    spelling: dict[str, str] = {}
-    names = []
-    for cell in distinct:
-        name = as_text(cell).strip()
-        if grid.delimiter and name.startswith("'") and FORMULA.match(name):
-            name = name[1:]
-        elif grid.delimiter and (wrapped := re.fullmatch(r'="([^"]*)"', name)):
-            name = wrapped[1]  # how exports keep a spreadsheet from turning 007 into 7
-        names.append(spelling.setdefault(_composed(name), name) or None)
-    return np.array(names, dtype=object)[codes]
-
-
 def _remarks(parts: pd.DataFrame) -> list[str]:
     """What is allowed but is often a slip."""
     notes = []
-    for column in ("item", "base"):
-        seen: dict[str, str] = {}
-        for name in parts[column].unique():
-            if (twin := seen.setdefault(" ".join(name.casefold().split()), name)) != name:
-                notes.append(f"{twin!r} and {name!r} are taken to be different {column}s.")
-                break
     for column in ("quantity_per_system", "variance_to_mean"):
         if column in parts and parts[column].isna().any():
             notes.append(f"Blanks in {column} are taken as 1.")

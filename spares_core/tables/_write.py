@@ -19,7 +19,7 @@ from spares_core.catalogue import Evaluation, Redistribution
 Result: TypeAlias = Evaluation | Redistribution
 FilePath: TypeAlias = str | os.PathLike[str]
 
-FORMATS = (".csv", ".tsv", ".xlsx", ".json")
+_FORMATS = (".csv", ".tsv", ".xlsx", ".json")
 # What a spreadsheet would run as a formula, and the same behind the apostrophes that prevent it.
 FORMULA = re.compile(r"'*[=+\-@]")
 _SHEET_ROWS = 1_048_576
@@ -42,23 +42,25 @@ def write(
     notes
         Sentences to keep with the totals, such as those of :func:`read_parts`.
     """
-    target = check_target(path, FORMATS, inputs)
+    target = check_output(path, inputs=inputs)
     write_whole(target, _encode(target, _totals(result), _tables(result), notes))
 
 
 def write_moves(result: Redistribution, path: FilePath, *, inputs: Iterable[FilePath] = ()) -> None:
     """Save only a redistribution's moves. The arguments are those of :func:`write`."""
-    target = check_target(path, FORMATS, inputs)
+    target = check_output(path, inputs=inputs)
     write_whole(target, _encode(target, _totals(result), {"moves": result.moves}, ()))
 
 
-def as_json(result: Result, notes: Sequence[str]) -> str:
+def as_json(result: Result, *, notes: Sequence[str] = ()) -> str:
     """The text that :func:`write` puts in a JSON file."""
     return _json(_totals(result), _tables(result), notes)
 
 
-def check_target(path: FilePath, formats: Collection[str], inputs: Iterable[FilePath]) -> Path:
-    """Refuse, before any work is done, a path that could not or should not be written."""
+def check_output(
+    path: FilePath, *, inputs: Iterable[FilePath] = (), formats: Collection[str] = _FORMATS
+) -> Path:
+    """Refuse, before any work is done, an output that is an input, or has no known format."""
     target = Path(path)
     for source in inputs:
         if target.exists() and os.path.exists(source) and target.samefile(source):
@@ -72,9 +74,9 @@ def check_target(path: FilePath, formats: Collection[str], inputs: Iterable[File
     return target
 
 
-def write_whole(target: Path, content: bytes) -> None:
-    """Write beside the target, then swap, so that a failure leaves the old file as it was."""
-    real = Path(os.path.realpath(target))
+def write_whole(path: FilePath, content: bytes) -> None:
+    """Write beside ``path``, then swap, so that a failure leaves the old file as it was."""
+    real = Path(os.path.realpath(path))
     draft = real.with_name(f".{uuid.uuid4().hex}.part")
     try:
         with draft.open("xb") as file:
@@ -85,7 +87,7 @@ def write_whole(target: Path, content: bytes) -> None:
             shutil.copymode(real, draft)
         draft.replace(real)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(target)) from None
+        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         draft.unlink(missing_ok=True)
 

@@ -175,9 +175,11 @@ def test_a_budget_buys_exactly_what_it_covers(price, units):
     assert catalogue.plan(parts, budget=np.nextafter(budget, 0)).stock.stock.sum() == units - 1
 
 
-@pytest.mark.parametrize(("rounds", "open_items"), [((1,), 200), ((2,), 200), ((100,), 3)])
-def test_the_bound_holds_when_the_search_is_cut_short(monkeypatch, rounds, open_items):
-    monkeypatch.setattr(_search, "_ROUNDS", rounds)
+@pytest.mark.parametrize(
+    ("width", "halves", "open_items"), [(1, False, 200), (2, True, 200), (100, True, 3)]
+)
+def test_the_bound_holds_when_the_search_is_cut_short(monkeypatch, width, halves, open_items):
+    monkeypatch.setattr(_search, "_ROUNDS", ((width, halves),))
     monkeypatch.setattr(_search, "_MOST_OPEN_ITEMS", open_items)
     monkeypatch.setattr(_search, "_CHUNK", 2)
     rng = np.random.default_rng(11)

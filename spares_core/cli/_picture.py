@@ -1,13 +1,17 @@
 """The cost-against-backorders curve, with one plan marked on it."""
 
-from matplotlib.axes import Axes
+import io
+
+from matplotlib.figure import Figure
 
 from spares_core.catalogue import Plan
-from spares_core.plots._style import BLUE, RED
+from spares_core.plots import BLUE, RED
 
 
-def cost_curve(ax: Axes, plan: Plan) -> None:
+def picture(plan: Plan, kind: str) -> bytes:
     """Draw a plan's curve, to twice its cost or until 95 % of the backorders are gone."""
+    figure = Figure(figsize=(7.0, 4.2), layout="constrained")
+    ax = figure.subplots()
     cost, backorders = plan.curve.cost.to_numpy(), plan.curve.backorders.to_numpy()
     shown = 1 + ((cost <= 2 * plan.cost) | (backorders > 0.05 * backorders[0])).sum()
     ax.plot(
@@ -31,3 +35,6 @@ def cost_curve(ax: Axes, plan: Plan) -> None:
     ax.locator_params(axis="x", nbins=6)
     ax.xaxis.set_major_formatter("{x:,.12g}")
     ax.legend(loc="upper right")
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, dpi=150)
+    return content.getvalue()
