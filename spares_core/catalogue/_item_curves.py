@@ -63,8 +63,9 @@ def item_curves(fleet: Fleet, progress: bool | None) -> ItemCurves:
     with progress_bar("Item curves", count, progress) as bar:
         for batch in _batches(fleet, np.arange(count)):
             best, depot = _best_over_depot_stock(batch)
-            for k, end in enumerate((best == 0).argmax(axis=1) + 1):
-                values[batch.items[k]], depots[batch.items[k]] = best[k, :end], depot[k, :end]
+            ends = (best == 0).argmax(axis=1) + 1
+            for k, (item, end) in enumerate(zip(batch.items, ends, strict=True)):
+                values[item], depots[item] = best[k, :end].copy(), depot[k, :end].copy()
             bar.update(len(batch.items))
     start = np.concatenate([[0], np.cumsum([len(curve) for curve in values])])
     return ItemCurves(start, np.concatenate(values), np.concatenate(depots))
@@ -97,13 +98,14 @@ def _best_over_depot_stock(batch: _Batch) -> tuple[Floats, Ints]:
     short, excess = fleet.depot_shortage(items[:, None], np.arange(levels + 1))
 
     best = _backorders_left(batch.gains(live, short[:, 0], excess[:, 0]))
-    best = best[:, : np.count_nonzero(best.any(axis=0)) + 1]
     depot = np.zeros(best.shape, np.int64)
     width = best.shape[1]
     # No depot stock serves the bases better than a depot that never runs out.
     ideal = _backorders_left(batch.gains(live, *np.zeros((2, len(items)))), width)
-    for level in range(1, min(levels + 1, width)):
-        to_beat = best[live, level:] * (1 - ROUNDING)
+    for level in range(1, levels + 1):
+        to_beat = best[live, level:width] * (1 - ROUNDING)
+        width = level + int(to_beat.any(axis=0).sum())  # the curves shorten as they improve
+        to_beat = to_beat[:, : width - level]
         hopeful = (ideal[live, : width - level] < to_beat).any(axis=1)
         live, to_beat = live[hopeful], to_beat[hopeful]
         if not len(live):
@@ -111,15 +113,19 @@ def _best_over_depot_stock(batch: _Batch) -> tuple[Floats, Ints]:
         gains = batch.gains(live, short[live, level], excess[live, level])
         trial = _backorders_left(gains, width - level)
         better = trial < to_beat
-        best[live, level:] = np.where(better, trial, best[live, level:])
-        depot[live, level:] = np.where(better, level, depot[live, level:])
+        best[live, level:width] = np.where(better, trial, best[live, level:width])
+        depot[live, level:width] = np.where(better, level, depot[live, level:width])
     return best, depot
 
 
 def _backorders_left(gains: Floats, width: int | None = None) -> Floats:
     """``[k, n]``: the sum of the gains that remain when item k has taken its best n."""
-    left = np.sort(_by_item(gains), axis=1).cumsum(axis=1)[:, ::-1][:, :width]
-    table = np.zeros((len(left), width or left.shape[1] + 1))
+    rising = np.sort(_by_item(gains), axis=1)
+    width = width or rising.shape[1] + 1
+    never_taken, rising = rising[:, :-width], rising[:, -width:]
+    rising[:, 0] += never_taken.sum(axis=1)
+    left = rising.cumsum(axis=1)[:, ::-1]
+    table = np.zeros((len(left), width))
     np.copyto(table[:, : left.shape[1]], left, where=left > NEGLIGIBLE)
     return table
 

@@ -13,6 +13,8 @@ promising go too, and the best that any of them could have reached becomes the p
 """
 
 from dataclasses import dataclass
+from itertools import zip_longest
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +32,7 @@ SMALL_CATALOGUE = 50
 _ROUNDS = ((100, True), (3_000, False))
 _FURTHER_ROUNDS = ((3_000, True), (30_000, False), (60_000, True), (1_000_000, True))  # if small
 _MOST_OPEN_ITEMS = 200
+_USUAL_CHOICES = 50  # fewer plans are kept before an item with more, which limits the time
 _CHUNK = 1_000_000
 
 
@@ -145,8 +148,10 @@ class _Search:
         cost, backorders = np.zeros(1, coins.dtype), np.zeros(1)
         waiting = np.ones(len(coins), bool)
         trail, dropped = [], np.inf
-        for item in items:
+        for item, following in zip_longest(items, items[1:]):
             waiting[item] = False
+            crowding = max(1, len(self.choices.get(following, ())) / _USUAL_CHOICES)
+            most = ceil(width / crowding)
             money, rest = self._fractional_curve(waiting)
             levels = self.choices[item]
             prices = (levels - levels[0]).astype(coins.dtype) * coins[item]
@@ -161,10 +166,10 @@ class _Search:
                 hope = value + np.interp((self.room - spent).astype(float), money, rest)
                 keep = np.flatnonzero((spent <= self.room) & (hope < self.to_beat))
                 keep = keep[_undominated(spent[keep], value[keep])]
-                if len(keep) > width:
-                    ranked = np.argpartition(hope[keep], width)
-                    dropped = min(dropped, hope[keep[ranked[width]]])
-                    keep = keep[np.sort(ranked[:width])]
+                if len(keep) > most:
+                    ranked = np.argpartition(hope[keep], most)
+                    dropped = min(dropped, hope[keep[ranked[most]]])
+                    keep = keep[np.sort(ranked[:most])]
                 origin = origin[keep]
             parent, choice = np.divmod(origin, len(levels))
             cost, backorders = cost[parent] + prices[choice], backorders[parent] + values[choice]

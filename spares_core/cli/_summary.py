@@ -1,6 +1,7 @@
 """A planning result as text for a person to read."""
 
 import math
+import unicodedata
 
 import pandas as pd
 
@@ -89,6 +90,7 @@ def _table(table: pd.DataFrame, names: int) -> str:
     columns = []
     for position, (header, values) in enumerate(table.items()):
         cells = [" ".join(str(cell).splitlines()) for cell in (header, *values)]
+        cells = [unicodedata.normalize("NFC", cell) for cell in cells]  # an accent takes no room
         width = max(map(len, cells))
         columns.append([f"{cell:{'<' if position < names else '>'}{width}}" for cell in cells])
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))

@@ -177,7 +177,7 @@ def _workbook(content: bytes, layout: Layout, sheet: str | None, progress: bool 
             chosen, at = _choose_sheet(book.worksheets, layout, sheet)
             rows = []
             with progress_bar("Workbook rows", None, progress) as bar:
-                for row in islice(_sheet_rows(chosen), at, MOST_ROWS):
+                for row in islice(_sheet_rows(chosen), at, None):
                     rows.append(row)
                     bar.update()
     except _Refusal:
@@ -224,8 +224,9 @@ def _shown(cell: Any) -> Cell:
     style = cell.number_format
     if style != "General":
         if "%" in re.sub(r'"[^"]*"|\\.', "", style):
-            # With an exponent, the text cannot be taken for digits in groups of three.
-            return f"{100 * value:.15e}%"
+            # Written with no point, which would pass for the typist's choice of decimal mark.
+            digits, power = f"{value:.14e}".replace(".", "").split("e")
+            return f"{digits}e{int(power) - 12}%"
         if re.fullmatch("00+", style) and value == int(value):
             return str(int(value)).zfill(len(style))
     return str(value) if isinstance(value, int) else _cell(value)

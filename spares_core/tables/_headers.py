@@ -18,7 +18,7 @@ PARTS: Layout = {
     "order_ship_time": ("order and ship time",),
     "depot_repair_time": (),
     "unit_cost": ("unit price", "price", "cost"),
-    "fleet_size": ("fleet",),
+    "fleet_size": (),
     "quantity_per_system": ("qty per system", "quantity per aircraft"),
     "variance_to_mean": ("variance to mean ratio", "variance mean ratio", "vmr"),
 }
@@ -29,6 +29,7 @@ STOCK: Layout = {
 }
 OPTIONAL = ("fleet_size", "quantity_per_system", "variance_to_mean")
 NAMES = ("item", "base", "site")
+COUNTS = ("stock", "fleet_size", "quantity_per_system")
 TIMES = ("base_repair_time", "order_ship_time", "depot_repair_time")
 
 HOURS = {"minute": 1 / 60, "hour": 1, "day": 24, "week": 168, "month": 730, "year": 8760}
@@ -56,6 +57,7 @@ _RATE = re.compile(
     r"(?:(?:1|units?|failures|demands?|removals) )?(?:(?:per|/|a) (\w+)|(\w+ly|annual))"
 )
 _TIME = re.compile(r"(?:in )?(?:calendar )?(\w+)")
+_ADVERBS = ("annual", "yearly", "monthly", "weekly", "daily", "hourly")
 _UNIT_WORDS = {"per", "/", "%", "in", "percent", *HOURS, *_SHORT}
 _NO_UNIT = {"", "0 1", "0 to 1", "fraction", "ratio", "count", "units", "each", "optional"}
 _COUNTED = {"aircraft", "systems", "vehicles", "pcs", "pieces", "qty"}
@@ -64,7 +66,8 @@ CURRENCY = (
     r"|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|INR|KRW|SGD|HKD|BRL|MXN|ZAR|TRY|ILS|AED|SAR)"
 )
 _PRICE_UNIT = re.compile(
-    rf"(?:in )?(?:{CURRENCY}|dollars|euros?|pounds)? ?(?:each|(?:per|/) (?:unit|item|piece))?", re.I
+    rf"(?:in ?)?(?:{CURRENCY}|dollars|euros?|pounds)? ?(?:each|(?:per|/) (?:unit|item|piece))?",
+    re.I,
 )
 
 
@@ -108,7 +111,7 @@ def unit_of(column: str, suffix: str) -> str:
             return "%"
         remedy = "use (%), or no unit for a fraction"
     elif column == "unit_cost":
-        if _PRICE_UNIT.fullmatch(suffix):
+        if _PRICE_UNIT.fullmatch(suffix.replace(" $", "$")):
             return ""
         remedy = "give the full price of one unit, under a currency sign or no unit"
     elif suffix in _COUNTED:
@@ -135,6 +138,8 @@ def _words(text: str) -> tuple[str, ...]:
 def _match(text: str, names: tuple[str, ...]) -> tuple[int, str] | None:
     """The rank of the name that ``text`` spells, in any case or spacing, and the words after."""
     words = _words(text)
+    if "demand" in names and words and words[0] in _ADVERBS:  # read as "demand (annual)"
+        words = (*words[1:], "(", words[0])
     for rank, name in enumerate(names):
         letters, spelt = "".join(_words(name)), ""
         for count, word in enumerate(words, start=1):

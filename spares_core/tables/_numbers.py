@@ -50,12 +50,15 @@ class Numbers:
         """Each cell's currency or percent sign, or an empty string."""
         return self._symbols[self._codes]
 
-    def values(self, mark: str | None) -> tuple[Floats, dict[int, str]]:
+    def values(self, mark: str | None, *, whole: bool = False) -> tuple[Floats, dict[int, str]]:
         """The values, NaN where blank or at fault, and what is wrong at each faulty position."""
         point, comma = self._point, self._comma
         values = np.where(np.isnan(point), comma, point)
         two_ways = np.abs(point - comma) > 0
         values[two_ways] = {".": point, ",": comma}[mark][two_ways] if mark else np.nan
+        if whole and not mark:  # A count of 1,200 cannot be 1.2.
+            fractional = two_ways & (np.minimum(point, comma) % 1 > 0)
+            values[fractional] = np.maximum(point, comma)[fractional]
         problems = {}
         for code in np.flatnonzero(np.isnan(values)):
             cell = self._distinct[code].strip()

@@ -13,7 +13,7 @@ from spares_core._checks import choice
 from spares_core._progress import progress_bar
 from spares_core.tables import _headers
 from spares_core.tables._grids import Cell, read_grid
-from spares_core.tables._headers import HOURS, NAMES, OPTIONAL, TIMES, Header, Layout
+from spares_core.tables._headers import COUNTS, HOURS, NAMES, OPTIONAL, TIMES, Header, Layout
 from spares_core.tables._names import doubts, read_names, respelt, unified
 from spares_core.tables._numbers import Numbers
 
@@ -182,7 +182,7 @@ class _Source:
         return _blank(row[header.position] for header in self.headers.values())
 
     def _read_numbers(self, column: str, numbers: Numbers, mark: str | None) -> None:
-        values, problems = numbers.values(mark)
+        values, problems = numbers.values(mark, whole=column in COUNTS)
         symbols = numbers.symbols
         marked = np.flatnonzero(symbols != "").tolist()
         prices = [symbols[at] for at in marked if symbols[at] != "%"]

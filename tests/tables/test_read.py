@@ -59,7 +59,7 @@ FORMS = {
     "order": lambda text: each_line(text, lambda line: ",".join(line.split(",")[::-1])),
     "headers": lambda text: (
         text.replace("demand_rate", " DEMAND  Rate")
-        .replace("unit_cost", "UnitCost (USD)")
+        .replace("unit_cost", "UnitCost (US$)")
         .replace("order_ship", "Order & ship")
     ),
 }
@@ -107,16 +107,17 @@ def test_a_number_with_two_readings_is_not_guessed(save, sample_text):
 @pytest.mark.parametrize(
     ("rate", "time", "per_year", "in_a_year"),
     [
-        (" (per year)", " (days)", 1, 365),
-        ("_per_year", "_weeks", 1, 365 / 7),
-        (" [1/month]", " in hours", 12, 8760),
-        (" (failures/day)", " (yrs)", 365, 1),
+        ("demand rate (per year)", " (days)", 1, 365),
+        ("Weekly demand", " [d]", 365 / 7, 365),
+        ("demand_per_year", "_weeks", 1, 365 / 7),
+        ("demand [1/month]", " in hours", 12, 8760),
+        ("Demand (failures/day)", " (yrs)", 365, 1),
     ],
 )
 def test_units_in_headers(save, sample_text, rate, time, per_year, in_a_year):
     clean = pd.read_csv(io.StringIO(sample_text))
     typed = clean.assign(demand_rate=clean.demand_rate / per_year, **clean[TIMES] * in_a_year)
-    typed = typed.rename(columns={"demand_rate": f"demand{rate}"} | {t: t + time for t in TIMES})
+    typed = typed.rename(columns={"demand_rate": rate} | {t: t + time for t in TIMES})
     parts = tables.read_parts(save(typed.to_csv(index=False)))
     for name in TIMES:
         np.testing.assert_allclose(parts.demand_rate * parts[name], clean.demand_rate * clean[name])
@@ -225,6 +226,10 @@ def test_a_workbook_keeps_what_its_formats_show(tmp_path, sample_text):
         name.number_format, fraction.number_format = "000", "0%"
     book.save(path)
     same(tables.read_parts(path), text)
+    sheet["H7"] = "15.000"
+    book.save(path)
+    with pytest.raises(ValueError, match="sheet 'Parts', row 7, .* could be 15 or 15000"):
+        tables.read_parts(path)
 
 
 def test_a_choice_of_sheets(tmp_path, sample_text):
@@ -243,5 +248,8 @@ def test_a_stock_file_is_checked_against_the_parts(save, sample_text):
     parts = tables.read_parts(save(sample_text.replace("Coast", "C\xf4te")))
     good = "Site;Item;Qty;Qty in repair;Item (old)\nCo\u0302te;Fuel pump;2\n"
     assert tables.read_stock(save(good, "stock.csv"), parts).site.tolist() == ["C\xf4te"]
+    assert (
+        tables.read_stock(save(good.replace(";2", ";1.200"), "stock.csv"), parts).stock[2] == 1200
+    )
     with pytest.raises(ValueError, match="(?s)stock.csv, row 3, column 'Item'.*row 4.*whole"):
         tables.read_stock(save(good + "North;Pump;1\ndepot;Fuel pump;0,5", "stock.csv"), parts)
