@@ -87,8 +87,12 @@ def normal(stock: ArrayLike, mean: ArrayLike, sd: ArrayLike) -> Any:
     >>> round(normal(0, 0, 1), 4)
     0.3989
     """
-    surplus = numbers("stock", stock, low=-math.inf) - numbers("mean", mean, low=-math.inf)
-    sigma = numbers("sd", sd)
+    s, m, sigma = _together(
+        stock=numbers("stock", stock, low=-math.inf),
+        mean=numbers("mean", mean, low=-math.inf),
+        sd=numbers("sd", sd),
+    )
+    surplus = s - m
     with np.errstate(over="ignore"):
         # G has underflowed by z = 40; the cap keeps a tiny sd from giving inf * 0.
         z = np.minimum(np.abs(surplus) / np.where(sigma > 0, sigma, 1.0), 40.0)
@@ -128,11 +132,21 @@ def second_moment(stock: ArrayLike, mean: ArrayLike, variance: ArrayLike) -> Any
     return _plain(np.maximum(pairs + (1 - 2 * s) * singles + s * s * _exceeds(s, m, v), 0.0))
 
 
+def _together(**arrays: Floats) -> tuple[Floats, ...]:
+    try:
+        return np.broadcast_arrays(*arrays.values())
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise ValueError(f"the arguments must broadcast together; got shapes {shapes}") from None
+
+
 def _checked(
     stock: ArrayLike, mean: ArrayLike, variance: ArrayLike
 ) -> tuple[Floats, Floats, Floats]:
-    s, m, v = np.broadcast_arrays(
-        numbers("stock", stock, whole=True), numbers("mean", mean), numbers("variance", variance)
+    s, m, v = _together(
+        stock=numbers("stock", stock, whole=True),
+        mean=numbers("mean", mean),
+        variance=numbers("variance", variance),
     )
     # A variance computed to equal the mean may fall short of it by rounding.
     narrow = v < m * (1 - 1e-12)
@@ -148,12 +162,22 @@ def _exceeds(level: Floats, mean: Floats, variance: Floats, raised: int = 0) -> 
     chance = np.ones(mean.shape)
     plain = (level >= 0) & (variance == mean)
     chance[plain] = special.gammainc(level[plain] + 1, mean[plain])
-    wide = (level >= 0) & (variance > mean)
-    m, excess = mean[wide], variance[wide] - mean[wide]
-    chance[wide] = special.betainc(
-        level[wide] + 1, m * (m / excess) + raised, excess / variance[wide]
-    )
+    for far in (False, True) if (variance > mean).any() else ():
+        wide = (level >= 0) & (variance > mean) & ((variance > 2 * mean) == far)
+        if wide.any():
+            beta = _beta_arguments(level[wide], mean[wide], variance[wide], raised)
+            chance[wide] = (special.betaincc if far else special.betainc)(*beta)
     return chance
+
+
+def _beta_arguments(s: Floats, m: Floats, v: Floats, raised: int = 0) -> tuple[Floats, ...]:
+    """The beta distribution whose tail is the negative binomial's, and the point to take it at.
+
+    The point is p = m / v or 1 - p, whichever is smaller: the other has lost digits near 1.
+    """
+    shape = np.maximum(m * (m / (v - m)), np.finfo(float).tiny) + raised
+    far = v > 2 * m
+    return np.where(far, shape, s + 1), np.where(far, s + 1, shape), np.minimum(m, v - m) / v
 
 
 def _poisson_loss(s: Floats, m: Floats) -> Floats:
@@ -162,9 +186,9 @@ def _poisson_loss(s: Floats, m: Floats) -> Floats:
 
 
 def _negative_binomial_loss(s: Floats, m: Floats, v: Floats) -> Floats:
-    # The mass term as a beta density, which takes q itself; 1 - p is useless close to the Poisson.
-    q = (v - m) / v
-    return (m - s) * _exceeds(s, m, v) + q * stats.beta.pdf(q, s + 1, m * (m / (v - m)))
+    # The mass term is a beta density. Two tails, as for the Poisson, would cancel too many digits.
+    a, b, x = _beta_arguments(s, m, v)
+    return (m - s) * _exceeds(s, m, v) + (v - m) / v * stats.beta.pdf(x, a, b)
 
 
 def _plain(values: Floats) -> Any:

@@ -68,6 +68,14 @@ def test_loss_starts_at_the_mean_then_falls_convexly(mean, ratio):
     assert (np.diff(loss, 2) >= -1e-10).all()
 
 
+@pytest.mark.parametrize("ratio", [1e3, 1e9, 1e17])
+def test_enormous_variance(ratio):
+    with mp.workdps(60):
+        some = float(1 - mp.mpf(ratio) ** (-2 / (mp.mpf(ratio) - 1)))  # P(X > 0)
+    assert backorders.tail(0, 2, 2 * ratio) == pytest.approx(some, rel=1e-12, abs=0)
+    assert backorders.negative_binomial(1, 2, 2 * ratio) == pytest.approx(2 - some, rel=1e-12)
+
+
 def test_certain_demand():
     assert backorders.poisson([0, 3], 0).tolist() == [0, 0]
     assert backorders.negative_binomial(0, 0, 0) == 0
@@ -89,6 +97,7 @@ def test_arguments_broadcast():
         (backorders.poisson, (1, [1, math.nan]), "mean .* got nan at position 1"),
         (backorders.poisson, (1, "2"), "mean .* got '2'"),
         (backorders.negative_binomial, (1, 2, 1), "variance must be at least the mean, 2; got 1"),
+        (backorders.normal, ([1, 2], [1, 2, 3], 1), r"got shapes stock \(2,\), mean \(3,\)"),
         (backorders.normal, (1, 2, -1), "sd .* got -1"),
     ],
 )

@@ -33,7 +33,9 @@ def test_every_exercise_has_a_solution_that_runs():
     total = 0
     for path in CHAPTERS:
         notebook = nbformat.read(path, as_version=4)
-        text = "\n".join(c.source if c.cell_type == "markdown" else "<code>" for c in notebook.cells)
+        text = "\n".join(
+            c.source if c.cell_type == "markdown" else "<code>" for c in notebook.cells
+        )
         exercises = re.split(r"^### Exercise ", text, flags=re.MULTILINE)[1:]
         assert len(exercises) >= 4
         for number, exercise in enumerate(exercises, 1):

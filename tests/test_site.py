@@ -115,7 +115,8 @@ def test_page_is_typeset_and_fits_a_phone(visit, name):
     page.set_viewport_size({"width": 390, "height": 800})
     page.evaluate("""() => {
         document.querySelectorAll('article details').forEach(fold => fold.open = true);
-        document.querySelectorAll('.toggle-hidden').forEach(f => f.classList.remove('toggle-hidden'));
+        document.querySelectorAll('.toggle-hidden').forEach(
+            fold => fold.classList.remove('toggle-hidden'));
     }""")
     page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=5000)
 

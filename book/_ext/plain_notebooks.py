@@ -16,15 +16,21 @@ from sphinx.util import logging
 
 _EXERCISE = re.compile(r"### Exercise (\d+): (.+?)\n(.*)", re.DOTALL)
 _SOLUTION = re.compile(r"#### Solution\n?(.*)", re.DOTALL)
-_STATEMENT = re.compile(r"\*\*(Theorem|Proposition|Lemma) \((.+?)\)\.\*\*\s*(.*)", re.DOTALL)
+_STATEMENT = re.compile(
+    r"\*\*(Theorem|Proposition|Lemma) \((.+?)\)\.\*\*\s*(.*)", re.DOTALL
+)
 _PROOF = re.compile(r"\*\*Proof\.\*\*\s*(.*)", re.DOTALL)
-_CAPTION = re.compile(r"\*\*Figure\.\*\*\s*(.+?)\s*<!-- alt:(.+?)-->\s*$", re.DOTALL)
+_CAPTION = re.compile(
+    r"\*\*Figure\.\*\*\s*(.+?)\s*<!-- alt:(.+?)-->\s*$", re.DOTALL
+)
 _HEADING = re.compile(r"#{1,3} ")
 
 _log = logging.getLogger(__name__)
 
 
-def _directive(name: str, argument: str = "", body: str = "", **options: str) -> str:
+def _directive(
+    name: str, argument: str = "", body: str = "", **options: str
+) -> str:
     settings = "".join(f":{key}: {value}\n" for key, value in options.items())
     content = f"\n{body.strip()}\n" if body else ""
     return f"`````{{{name}}} {argument}\n{settings}{content}`````"
@@ -35,7 +41,9 @@ def _markdown(text: str) -> NotebookNode:
 
 
 def _is_figure(cell: NotebookNode) -> bool:
-    return any("image/png" in output.get("data", {}) for output in cell.get("outputs", []))
+    return any(
+        "image/png" in output.get("data", {}) for output in cell.get("outputs", [])
+    )
 
 
 def _dressed(cells: list[NotebookNode], page: str) -> list[NotebookNode]:
@@ -58,11 +66,15 @@ def _dressed(cells: list[NotebookNode], page: str) -> list[NotebookNode]:
             cell.source = _directive("exercise", match[2], match[3], label=exercise)
         elif match := _SOLUTION.match(text):
             options = {"label": f"{exercise}-solution", "class": "dropdown"}
-            cell.source = f"{_directive('solution-start', exercise, **options)}\n\n{match[1]}"
+            cell.source = (
+                f"{_directive('solution-start', exercise, **options)}\n\n{match[1]}"
+            )
             in_solution = True
         elif match := _STATEMENT.match(text):
             label = f"{page}-{nodes.make_id(match[2])}"
-            cell.source = _directive(f"prf:{match[1].lower()}", match[2], match[3], label=label)
+            cell.source = _directive(
+                f"prf:{match[1].lower()}", match[2], match[3], label=label
+            )
         elif match := _PROOF.match(text):
             cell.source = _directive("prf:proof", body=match[1])
         result.append(cell)
@@ -78,7 +90,9 @@ def _read_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
     notebook.cells = _dressed(notebook.cells, docname.rpartition("/")[2])
     for cell in notebook.cells:
         if _is_figure(cell) and "figure" not in cell.metadata.get("mystnb", {}):
-            _log.warning("a figure has no caption: %s", cell.source[:60], location=docname)
+            _log.warning(
+                "a figure has no caption: %s", cell.source[:60], location=docname
+            )
     source[0] = nbformat.writes(notebook)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_LITTER = {"__pycache__", ".ipynb_checkpoints"}
+_LITTER = {"__pycache__", ".ipynb_checkpoints", ".ruff.toml", ".ruff_cache"}
 
 
 def add_commands(subparsers: Any) -> None:

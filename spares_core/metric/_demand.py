@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from spares_core._checks import Floats, location_count, number, per_location, settle
+from spares_core._checks import Floats, location_count, number, numbers, per_location, settle
 from spares_core._records import Record
 
 
@@ -71,15 +71,18 @@ class DemandBelief(Record):
         r"""The variance of the demand rate, :math:`\alpha\beta^2`."""
         return self.mean * np.asarray(self.scale)
 
-    def updated(self, demands: ArrayLike, duration: float) -> "DemandBelief":
+    def updated(self, demands: ArrayLike, duration: ArrayLike) -> "DemandBelief":
         r"""The belief after each base has seen ``demands`` failures in the time ``duration``.
 
         .. math:: \alpha' = \alpha + k, \qquad \beta' = \frac{\beta}{1 + \beta t}
 
-        A belief with a single entry serves as the prior of any number of bases.
+        Each is one number, or one a base. A belief with a single entry
+        serves as the prior of any number of bases.
         """
-        bases = np.size(self.shape) if np.size(self.shape) > 1 else max(np.size(demands), 1)
+        bases = np.size(self.shape)
+        if bases == 1:
+            bases = max(numbers("demands", demands).size, numbers("duration", duration).size, 1)
         seen = per_location("demands", demands, bases, whole=True)
-        time = number("duration", duration, strict=True)
-        scale = np.broadcast_to(np.asarray(self.scale), bases)
+        time = np.array(per_location("duration", duration, bases))
+        scale = np.asarray(self.scale)
         return DemandBelief(np.asarray(self.shape) + seen, scale / (1 + scale * time))

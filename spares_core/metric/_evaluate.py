@@ -23,7 +23,7 @@ class Evaluation(Record):
     backorders
         Expected backorders, summed over the bases.
     fill_rate
-        The share of units demanded that are supplied at once; 1 where there is no demand.
+        The share of units demanded that find one on their base's shelf; 1 where there is no demand.
     delay
         The mean wait of a demand, counting those that do not wait.
     availability
@@ -110,7 +110,8 @@ def _fill_rates(item: Item, pipelines: Pipelines, stock: Ints) -> Floats:
     """The chance that a unit demanded finds one on the shelf."""
     # Demands come more often when an uncertain rate is high, so they see the gamma's shape plus 1.
     rate = np.asarray(item.demand_rate)
-    bias = 1 + np.asarray(item.demand_rate_variance) / np.where(rate > 0, rate, 1.0) ** 2
+    divisor = np.where(rate > 0, rate, 1.0)
+    bias = 1 + np.asarray(item.demand_rate_variance) / divisor / divisor
     seen = replace(pipelines, mean=pipelines.mean * bias, variance=pipelines.variance * bias)
 
     # A unit also queues behind those ahead of it in its own order.
@@ -121,7 +122,7 @@ def _fill_rates(item: Item, pipelines: Pipelines, stock: Ints) -> Floats:
         ahead = np.maximum(larger, 0.0) / sizes.mean()
 
     filled = np.ones(item.bases)
-    for base in np.flatnonzero(pipelines.mean > 0).tolist():
+    for base in np.flatnonzero(rate).tolist():
         room = stock[base] - 1 - np.arange(min(stock[base], len(ahead)))
         filled[base] = np.dot(ahead[: len(room)], 1 - seen.tail(base, room))
     return np.minimum(filled, 1.0)

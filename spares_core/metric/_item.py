@@ -87,7 +87,8 @@ class Item(Record):
                 "demand_rate_variance must be 0 where demand_rate is 0; "
                 f"got {self.demand_rate_variance}"
             )
-        pipeline = np.asarray(self.demand_rate) @ resupply_time(self, self.depot_repair_time)
+        with np.errstate(over="ignore"):
+            pipeline = np.asarray(self.demand_rate) @ resupply_time(self, self.depot_repair_time)
         if not pipeline <= _LARGEST_PIPELINE:
             raise ValueError(
                 f"demand_rate times resupply time must sum to at most {_LARGEST_PIPELINE:,.0f} "

@@ -4,6 +4,7 @@
 """
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 from scipy import stats
@@ -63,20 +64,14 @@ def _method(sheet: Sheet) -> None:
         evidence=best.depot_stock[units] > 0,
     )
 
-    plans = [
-        metric.evaluate(ITEM, units - len(chosen), np.bincount(chosen, minlength=ITEM.bases))
-        for count in (4, 5)
-        for chosen in itertools.combinations_with_replacement(range(ITEM.bases), count)
-    ]
-    by_backorders = sorted(plans, key=lambda plan: plan.backorders)
-    inversions = int((np.diff([plan.availability or 0 for plan in by_backorders]) > 1e-12).sum())
+    same = [_same_best_plan(quantity) for quantity in (1, 2, 4)]
     sheet.claim(
         "Section III",
         "fewest backorders is highest availability",
         "equivalent",
-        f"{inversions} disagreements in ranking {len(plans)} plans",
-        inversions == 0,
-        note="Exact with one unit a system, as in the example; approximate with more.",
+        f"the same best plan at {sum(same)} of 3 quantities per system, with unequal fleets",
+        all(same),
+        note="The two are exactly equivalent with one unit a system, and nearly so with more.",
     )
 
     shop = simulation.Network(20, 1.0, stats.uniform(0, 0.2), 0.0, 0.0)
@@ -93,6 +88,7 @@ def _method(sheet: Sheet) -> None:
 
     bases = ITEM.bases
     as_printed = [k - (k // bases + 1) * bases for k in range(1, 9)]
+    dealt = [metric.allocate(ITEM, k, depot_stock=0, rule="in-turn").base_stock for k in range(9)]
     mended = [k - (k - 1) // bases * bases for k in range(1, 9)]
     sheet.plan(
         "Equation 8",
@@ -102,8 +98,19 @@ def _method(sheet: Sheet) -> None:
         "erratum",
         "The printed indices are all negative. The rule in the text needs "
         "i = floor((k - 1)/J) + 1 and j = k - (i - 1)J. The slip may be our copy's.",
-        evidence=max(as_printed) < 1,
+        evidence=mended == (np.diff(dealt, axis=0).argmax(axis=1) + 1).tolist(),
     )
+
+
+def _same_best_plan(quantity: int) -> bool:
+    item = replace(ITEM, fleet_size=[4, 8, 16, 24, 48], quantity_per_system=quantity)
+    plans = [
+        metric.evaluate(item, 7 - count, np.bincount(chosen, minlength=item.bases))
+        for count in (4, 5)
+        for chosen in itertools.combinations_with_replacement(range(item.bases), count)
+    ]
+    fewest = min(plans, key=lambda plan: plan.backorders)
+    return fewest is max(plans, key=lambda plan: plan.availability or 0)
 
 
 def _table_ii(sheet: Sheet) -> None:
@@ -131,6 +138,16 @@ def _table_ii(sheet: Sheet) -> None:
             f"Dealing units in turn is not optimal. Best: depot {best.depot_stock[q]}; {stock}.",
             evidence=best.backorders[q] < dealt.backorders[q],
         )
+    still_falling = metric.curve(ITEM, 11).backorders[-2:]
+    sheet.claim(
+        "Section IV, step 4",
+        "the largest total K that need be tried",
+        "between J and 2J, making shortage least",
+        f"backorders still fall past 2J, from {still_falling[0]:.4f} to {still_falling[1]:.4f}",
+        still_falling[1] >= still_falling[0],
+        "not reproduced",
+        "It may be meant as advice for this example, whose budget it covers.",
+    )
     starred = np.flatnonzero(TABLE_II["starred"]).tolist()
     record_lows = [q for q in range(1, 9) if savings[q] == savings[1 : q + 1].min()]
     sheet.plan(

@@ -68,6 +68,14 @@ def test_exact_model_pools_one_base_with_its_depot_when_shipping_is_instant():
     assert metric.evaluate(item, 290, 110, "exact").backorders == pytest.approx(pooled, rel=1e-9)
 
 
+def test_fill_rate_is_continuous_at_the_extremes():
+    instant, quick = (metric.Item(5, 1, time, 0, 0, 3) for time in (0, 1e-12))
+    assert metric.evaluate(instant, 0, 1).fill_rate == pytest.approx(
+        metric.evaluate(quick, 0, 1).fill_rate
+    )
+    assert metric.evaluate(metric.Item(1e-200, 0.5, 1, 1, 1), 1, 1).fill_rate == 1
+
+
 def test_availability_is_weighted_by_fleet_and_never_negative():
     item = metric.Item([4, 50], 1, 1, 0, 0, fleet_size=[10, 5], quantity_per_system=2)
     result = metric.evaluate(item, 0, 0)
@@ -120,6 +128,7 @@ def test_depot_uses_muckstadts_gamma():
 def test_one_prior_serves_many_bases_and_updates_in_stages():
     prior = metric.DemandBelief(2, 3)
     stages = prior.updated([1, 4], 0.5).updated([2, 0], 1.5)
+    assert prior.updated([0, 4], [0, 1]).mean == pytest.approx([6, 4.5])
     assert stages.mean == pytest.approx(prior.updated([3, 4], 2).mean)
 
 

@@ -84,9 +84,16 @@ def _steps(sheet: Sheet) -> None:
         literal == best,
         "erratum",
         "Walking down, the level just visited is a + 1. Step 2's 'Step d' must also be Step 3, "
-        "which may be the scan's slip.",
+        "which may be the scan's slip. We count a tie in the run, as Section 3.4 does.",
         evidence=metric.search(item, total, start=start).depot_stock == best,
     )
+
+
+def _largest_bump(diagonal: np.ndarray) -> float:
+    """The greatest relative climb on a walk towards the optimum from either end."""
+    best = int(diagonal.argmin())
+    walks = (diagonal[: best + 1], diagonal[best:][::-1])
+    return max(float((walk / np.minimum.accumulate(walk)).max()) for walk in walks) - 1
 
 
 def _shape(sheet: Sheet, trials: list[Trial]) -> None:
@@ -126,6 +133,26 @@ def _shape(sheet: Sheet, trials: list[Trial]) -> None:
         f"at most {-lowest:.1f} standard deviations of the depot pipeline below, in {count} items",
         lowest > -3,
         note="We read 'much' as three standard deviations.",
+    )
+    item = trials[0].item
+    scarce = metric.allocate(item, round(item.depot_pipeline / 2)).depot_stock
+    sheet.claim(
+        "Section 3.3",
+        "best depot stock when stock is scarce",
+        "can fall much below lambda D",
+        f"{scarce} against {item.depot_pipeline:.0f}, when the total is half of lambda D",
+        scarce < item.depot_pipeline - 3 * math.sqrt(item.depot_pipeline),
+        note="In part by necessity: the depot cannot hold more than the total.",
+    )
+    bump = max(_largest_bump(case.diagonal) for case in trials)
+    sheet.claim(
+        "Section 2.4",
+        "the departures from a single valley",
+        "only slight",
+        f"the highest bump in {count} made-up items adds {100 * bump:.0f} % to backorders",
+        bump < 0.1,
+        "not reproduced",
+        "We read 'slight' as under a tenth. The report's cases and its measure are not given.",
     )
     level = metric.depot_cap(ITEM, 0.01)
     sheet.claim(

@@ -45,6 +45,8 @@ def _table_2(sheet: Sheet) -> None:
             d6, d7 = map(float, TABLE_2["d"][6:8])
             note = "The printed d(6) and d(7) differ by more than P(X > 6) / 2.4. T repeats it."
             evidence = d6 - d7 - 1e-4 > stats.poisson.sf(6, 2.4) / 2.4
+        elif s == 9:
+            evidence = matches(time, 20 + 4 * our_d)  # "0.0" alone would allow too much
         sheet.number("Table 2", f"d({s})", d, our_d, verdict, note, evidence=evidence)
         evidence = None if s == 0 else matches(time, from_printed_d)
         if s == 1:
@@ -72,13 +74,15 @@ def _demand(sheet: Sheet) -> None:
         f"80 probabilities {'agree' if agree else 'differ'} to 10 digits",
         agree,
     )
-    spread = (counts - mean) ** 2 @ total / mean
+    # A compound Poisson total has variance-to-mean ratio E[size^2] / E[size].
+    weights, sizes = np.random.default_rng(0).dirichlet([0.2] * 4, 200), np.arange(1, 5)
+    spread = float((weights @ sizes**2 / (weights @ sizes)).min())
     sheet.claim(
         "Section 2.3",
         "variance-to-mean ratio of compound Poisson demand",
         "at least 1",
-        f"{spread:.3f} in that case",
-        float(spread) >= 1,
+        f"at least {spread:.2f} over 200 made-up order-size distributions",
+        spread >= 1,
     )
 
     stock = np.arange(1, 11)
@@ -93,6 +97,14 @@ def _demand(sheet: Sheet) -> None:
         understated.all(),
         note="With no stock the two are equal.",
     )
+    convex = (np.diff(backorders.poisson(stock[:, None], np.arange(40) / 2), 2) > 0).all(axis=1)
+    outcome = f"at {convex.sum()} of the stock levels 1 to 10"
+    sheet.claim("Section 2.3", "backorders, in the true mean", "convex", outcome, convex.all())
+
+    longer = 2.5 * np.random.default_rng(0).gamma(2, 3, 20_000)
+    fits = stats.kstest(longer, stats.gamma(2, scale=7.5).cdf).pvalue > 0.01
+    outcome = f"20,000 draws {'pass' if fits else 'fail'} a Kolmogorov-Smirnov test"
+    sheet.claim("Section 2.3", "a gamma mean for one period", "is gamma for any", outcome, fits)
 
 
 def _bayes(sheet: Sheet) -> None:
@@ -180,7 +192,7 @@ def _property_tests(seed: int) -> list[bool]:
         bool((np.diff(mean) < 0).all()),
         math.isclose(mean[-1], belief.mean[0] * floor),
         bool((np.diff(variance) < 0).all()),
-        bool(math.isclose(d[0], 1) and (0 <= d).all() and (d[1:] < 1).all()),
+        bool(math.isclose(d[0], 1) and (d >= 0).all() and (d[1:] < 1).all()),
     ]
 
 
