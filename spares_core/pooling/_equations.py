@@ -14,6 +14,7 @@ from spares_core.pooling._system import Method, System
 MOST_STOCK = 1000
 _FULL_LOAD = 1 - 1e-12
 _LEAST_DAMPING = 1e-3
+_FREE_STEPS = 50
 
 
 class FixedPoint(NamedTuple):
@@ -28,7 +29,10 @@ class FixedPoint(NamedTuple):
 class Equations:
     """One system, read one way."""
 
-    def __init__(self, system: System, method: Method) -> None:
+    def __init__(self, system: System, method: Method | None) -> None:
+        method = Method() if method is None else method
+        if not isinstance(method, Method):
+            raise ValueError(f"method must be a pooling.Method or None; got {method!r}")
         self.system, self.method = system, method
         self.failure_rate = np.array(system.failure_rate)
         self._fraction = np.array(system.base_repair_fraction)
@@ -94,13 +98,19 @@ class Equations:
         residual, iterations = np.empty(plans), np.zeros(plans, dtype=np.int64)
         scale = self.failure_rate.mean() or 1.0
         active, damping = np.arange(plans), np.full(plans, method.damping)
-        previous = None
+        previous, reach = None, np.ones(plans)
         for iteration in range(1, method.max_iterations + 1):
             stockout[active] = self.stockout(rate[active], stock[active])
             gap = (self.rate_after_lending(stockout[active]) - rate[active]) / scale
             residual[active], iterations[active] = np.abs(gap).max(axis=1), iteration
             if previous is not None:
                 damping = _aitken(damping, previous, gap)
+                if iteration > _FREE_STEPS:
+                    # Near a full shop the map is a cliff that Aitken's rule can leap for ever,
+                    # so each reversal halves the longest step allowed.
+                    growth = np.where((previous * gap).sum(axis=1) < 0, 0.5, 1.2)
+                    reach[active] = np.clip(reach[active] * growth, 1e-15, 1)
+                    damping /= np.maximum(damping * residual[active] / reach[active], 1)
             going = residual[active] > method.tolerance
             if not going.any() or iteration == method.max_iterations:
                 break

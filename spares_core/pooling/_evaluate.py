@@ -77,12 +77,16 @@ def evaluate(system: System, stock: ArrayLike, *, method: Method | None = None) 
     >>> round(evaluate(system, stock=[3, 3, 2, 1, 1]).fill_rate, 3)
     0.861
     """
-    equations = Equations(system, method or Method())
+    equations = Equations(system, method)
     levels = per_location("stock", stock, len(system.failure_rate), whole=True, high=MOST_STOCK)
     plan = np.array([levels])
     found = equations.solve(plan, equations.failure_rate[None])
     local, away = equations.flows(found.rate)
-    check_loads(shop_loads(system, local[0], away[0]), " where the lending iteration stops")
+    converged = bool(found.residual[0] <= equations.method.tolerance)
+    when = " where the lending iteration stops"
+    if not converged:
+        when += f", unconverged after max_iterations={equations.method.max_iterations}"
+    check_loads(shop_loads(system, local[0], away[0]), when)
     stockout = found.stockout[0]
     # A lender is reached only past every earlier base, so an earlier borrower is known to be out.
     asks = np.triu(np.tile(stockout, (stockout.size, 1)), 1) + np.tri(stockout.size, k=-1)
@@ -94,7 +98,7 @@ def evaluate(system: System, stock: ArrayLike, *, method: Method | None = None) 
         borrowing=borrowing(stockout),
         lending=first_with_stock(stockout)[:, None] * asks,
         effective_rate=found.rate[0],
-        converged=bool(found.residual[0] <= equations.method.tolerance),
+        converged=converged,
         iterations=int(found.iterations[0]),
         residual=float(found.residual[0]),
     )

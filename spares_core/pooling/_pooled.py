@@ -8,7 +8,7 @@ from scipy import signal
 from spares_core import queues
 from spares_core._checks import Floats, choice, integer, number
 from spares_core._records import Record
-from spares_core.pooling._system import System
+from spares_core.pooling._system import System, shop_name
 
 _TAIL = 1e-15
 _MOST_UNITS = 1_000_000
@@ -69,8 +69,11 @@ def total_pipeline(system: System, *, traffic: str = "heavy") -> Floats:
         [system.depot_channels, *system.base_channels],
         strict=True,
     )
-    for shop in shops:
-        part = queues.mgc(*shop, system.repair_scv, traffic=traffic, tail=_TAIL).probabilities
+    for site, shop in enumerate(shops):
+        try:
+            part = queues.mgc(*shop, system.repair_scv, traffic=traffic, tail=_TAIL).probabilities
+        except ValueError as error:
+            raise ValueError(f"in {shop_name(site)}, {error}") from None
         _within_limit(mass.size + part.size)
         mass = np.maximum(signal.convolve(mass, part), 0)
         mass = mass[np.cumsum(mass[::-1])[::-1] > _TAIL]

@@ -64,7 +64,7 @@ def search(system: System, *, method: Method | None = None, progress: bool | Non
     (6, 6, 6, 7, 7)
     """
     numbers("holding_cost", system.holding_cost, strict=True)
-    equations = Equations(system, method or Method())
+    equations = Equations(system, method)
     stock = _starting_point(equations)
     costs, rates = _try(equations, stock[None], equations.failure_rate[None])
     cost, rate, path = costs[0], rates[0], [stock]

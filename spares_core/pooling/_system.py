@@ -99,8 +99,12 @@ def check_loads(loads: Any, when: str = "") -> None:
     """Refuse the first overloaded shop, by name."""
     for site, load in enumerate(loads):
         if load >= 1 - 1e-12:
-            shop = f"the shop at base {site}" if site else "the depot's shop"
-            raise ValueError(f"the load of {shop} must be below 1{when}; got {load:.4g}")
+            raise ValueError(f"the load of {shop_name(site)} must be below 1{when}; got {load:.4g}")
+
+
+def shop_name(site: int) -> str:
+    """How an error names entry ``site`` of :attr:`System.loads`."""
+    return f"the shop at base {site}" if site else "the depot's shop"
 
 
 @dataclass(frozen=True)

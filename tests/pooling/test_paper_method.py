@@ -88,10 +88,25 @@ def test_an_iteration_cut_short_says_so(light):
 def test_a_step_that_overloads_a_shop_is_drawn_back(heavy):
     # All the stock is at a base with one channel, so the first step floods it.
     stock = [0, 0, 0, 0, 30]
-    with pytest.raises(ValueError, match=r"shop at base 5 must be below 1 where .* stops; got 1\."):
+    with pytest.raises(ValueError, match=r"base 5 must be below 1 .*max_iterations=2; got 1\."):
         pooling.evaluate(heavy, stock, method=pooling.Method(max_iterations=2, damping=0.1))
     found = pooling.evaluate(heavy, stock)
     assert found.converged and 0.09 < found.effective_rate[4] < 0.1
+
+
+@pytest.mark.parametrize("units", [20, 200])
+def test_a_fixed_point_beside_a_full_shop_is_found(light, units):
+    found = pooling.evaluate(light, [0, 0, 0, 0, units])
+    assert found.converged and 0.09 < found.effective_rate[4] < 0.1
+    lent = (found.lending.sum(axis=1) - found.borrowing) * 0.04
+    assert found.effective_rate == pytest.approx(0.04 + lent, abs=1e-8)
+
+
+def test_a_method_of_the_wrong_type_is_named(light):
+    with pytest.raises(ValueError, match=r"method must be a pooling\.Method"):
+        pooling.evaluate(light, 2, method="heavy")
+    with pytest.raises(ValueError, match=r"method must be a pooling\.Method"):
+        pooling.search(light, method="heavy")
 
 
 def test_trials_that_overload_a_shop_do_not_end_the_search(heavy, monkeypatch):

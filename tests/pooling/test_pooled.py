@@ -118,3 +118,8 @@ def test_bad_input_is_refused(light, uneven):
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_a_shop_too_nearly_full_to_sum_is_named(light):
+    with pytest.raises(ValueError, match=r"shop at base 4, the load .* got 0\.999999"):
+        pooling.exact_fill_rate(replace(light, base_repair_rate=0.02000002), 10)
