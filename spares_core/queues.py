@@ -111,8 +111,10 @@ def mgc(
     scale, busy = _erlang(offered, channels)
     first = busy * (1 - _ratio(load, queue_factor(scv, "light" if traffic == "light" else "heavy")))
     ratio = _ratio(load, queue_factor(scv, "heavy" if traffic == "heavy" else "light"))
-    upper = first / (1 - ratio)
-    terms = math.log(tail / upper) / math.log(ratio) if upper > tail else 0
+    terms = math.inf
+    if ratio < 1:  # a load just below 1 can round it up
+        upper = first / (1 - ratio)
+        terms = math.log(tail / upper) / math.log(ratio) if upper > tail else 0
     if terms > _MOST_TERMS:
         raise ValueError(
             f"the load must be far enough below 1 to need at most {_MOST_TERMS:,} terms; "

@@ -84,6 +84,7 @@ def test_an_idle_shop_is_empty():
     [
         ({"arrival_rate": 2.5}, "load.* below 1; got 1.25"),
         ({"arrival_rate": 2 - 1e-9}, "10,000,000 terms"),
+        ({"arrival_rate": 2 - 2e-15, "repair_scv": 1000, "traffic": "heavy"}, "10,000,000 terms"),
         ({"repair_rate": 0}, "repair_rate"),
         ({"channels": 1.5}, "channels"),
         ({"repair_scv": -1}, "repair_scv"),
