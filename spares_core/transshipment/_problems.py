@@ -129,7 +129,8 @@ class QuickResponse(_Locations):
 
     def __post_init__(self) -> None:
         fields = ("base_stock", "demand_rate", "repair_rate", "quick_response_cost")
-        count = location_count(self, *fields, "emergency_cost", "holding_cost", "backorder_cost")
+        extensions = ("holding_cost", "backorder_cost", "repair_channels")
+        count = location_count(self, *fields, "emergency_cost", *extensions)
         if count > MOST_LOCATIONS:
             raise ValueError(f"base_stock must have at most {MOST_LOCATIONS} entries; got {count}")
         settle(self, "quick_response_cost", _local_costs, count)

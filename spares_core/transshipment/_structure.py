@@ -38,7 +38,7 @@ _Margin = tuple[str, tuple[int, ...], Floats]
 
 
 def convexity_violation(
-    values: ArrayLike, *, axes: Iterable[int] | None = None, tolerance: float = 1e-9
+    values: ArrayLike, *, axes: int | Iterable[int] | None = None, tolerance: float = 1e-9
 ) -> Violation | None:
     r"""Test :math:`f(x) + f(x + 2e_i) \ge 2f(x + e_i)`.
 
@@ -47,7 +47,7 @@ def convexity_violation(
     values
         The function :math:`f`, with one axis for each location.
     axes
-        The locations :math:`i` to test. The default is all.
+        The location :math:`i` to test, or several. The default is all.
     tolerance
         Shortfalls up to this share of the largest absolute value are put down to rounding.
 
@@ -57,7 +57,7 @@ def convexity_violation(
     Violation(inequality='convexity', axes=(0,), state=(1,), shortfall=2.0)
     """
     f = _function(values)
-    chosen = range(f.ndim) if axes is None else _axes("axes", list(axes), f)
+    chosen = range(f.ndim) if axes is None else _axes("axes", axes, f)
     return _worst(f, (("convexity", (i,), np.diff(f, 2, axis=i)) for i in chosen), tolerance)
 
 
@@ -70,6 +70,8 @@ def supermodularity_violation(
     parameters are those of :func:`convexity_violation`.
     """
     f = _function(values)
+    if pairs is not None and not np.iterable(pairs):
+        raise ValueError(f"pairs must be a sequence of pairs of locations; got {pairs!r}")
     every = itertools.combinations(range(f.ndim), 2)
     chosen = [_axes("pairs", pair, f) for pair in (every if pairs is None else pairs)]
     for pair in chosen:
@@ -106,8 +108,9 @@ def _function(values: ArrayLike) -> Floats:
     return f
 
 
-def _axes(name: str, axes: ArrayLike, f: Floats) -> tuple[int, ...]:
-    return tuple(integer(name, axis, high=f.ndim - 1) for axis in np.atleast_1d(axes))
+def _axes(name: str, axes: int | Iterable[int], f: Floats) -> tuple[int, ...]:
+    listed = axes if np.iterable(axes) else [axes]
+    return tuple(integer(name, axis, high=f.ndim - 1) for axis in listed)
 
 
 def _mixed(f: Floats, i: int, j: int) -> Floats:

@@ -44,6 +44,16 @@ def test_one_quick_response_cost_applies_to_the_local_warehouses():
     assert NETWORK.quick_response_cost == (0, 2, 2)
 
 
+def test_repair_channels_alone_can_set_the_number_of_locations():
+    assert QuickResponse(2, 1, 1, 1, 2, repair_channels=[2, 1, 1]).base_stock == (2, 2, 2)
+
+
+def test_one_number_names_one_axis():
+    values = [[0, 1, 0], [0, 1, 0]]
+    assert t.convexity_violation(values, axes=0) is None
+    assert t.convexity_violation(values, axes=1).axes == (1,)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -67,6 +77,7 @@ def test_one_quick_response_cost_applies_to_the_local_warehouses():
         (lambda: t.convexity_violation([]), "values"),
         (lambda: t.convexity_violation([1, 2, 3], axes=[1]), "axes"),
         (lambda: t.supermodularity_violation(np.eye(2), pairs=[(0, 0)]), "pairs"),
+        (lambda: t.supermodularity_violation(np.eye(2), pairs=1), "pairs"),
         (lambda: t.sufficient_conditions(PAIR, form="printed"), "form"),
         (
             lambda: t.sufficient_conditions(TwoLocations(1, 1, (1, 2), 1, 2), form="published"),
