@@ -18,8 +18,9 @@ _BASE_TIMES = ("base_repair_time", "order_ship_time", "return_time")
 class Network(Record):
     """A depot and its bases, for one repairable part.
 
-    A *time* is a number, for a constant, or a frozen scipy distribution such as
-    ``stats.expon(scale=20)``. A per-base field takes one value for all, or a sequence.
+    A *time* is a number, for a constant, or a scipy distribution such as
+    ``stats.expon(scale=20)`` or ``stats.Uniform(a=10, b=30)``. A per-base field takes one value
+    for all, or a sequence.
 
     Parameters
     ----------
@@ -92,7 +93,7 @@ class Network(Record):
 
 
 def _time(name: str, value: Any) -> Any:
-    if not hasattr(value, "rvs"):
+    if not hasattr(value, "support"):
         return number(name, value)
     try:
         lowest, mean = float(value.support()[0]), float(value.mean())

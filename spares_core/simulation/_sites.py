@@ -23,6 +23,8 @@ def _stream(draw: Callable[[int], Any]) -> Iterator[Any]:
 def _times(time: Any, rng: np.random.Generator) -> Iterator[float]:
     if isinstance(time, float):
         return itertools.repeat(time)
+    if not hasattr(time, "rvs"):  # scipy's newer interface
+        return _stream(lambda size: time.sample(size, rng=rng))
     return _stream(lambda size: time.rvs(size=size, random_state=rng))
 
 

@@ -178,3 +178,12 @@ def test_a_bad_network_is_refused(change, message):
 def test_a_bad_run_is_refused(change):
     with pytest.raises(ValueError, match=next(iter(change))):
         simulate(THREE, **RUN | change)
+
+
+def test_a_time_may_use_the_newer_scipy_interface():
+    network = Network(1.0, 1.0, stats.Uniform(a=0.5, b=1.5), 0, 0, base_channels=50)
+    run = simulate(network, base_stock=1, horizon=5000)
+    assert run.fill_rate.mean == pytest.approx(math.exp(-1), abs=2 * run.fill_rate.half_width)
+    assert run == simulate(network, base_stock=1, horizon=5000)
+    with pytest.raises(ValueError, match="base_repair_time must have values from 0"):
+        Network(1.0, 1.0, stats.Normal(mu=5, sigma=1), 0, 0)
