@@ -70,6 +70,15 @@ def integer(name: str, value: Any, **limits: Any) -> int:
     return int(number(name, value, whole=True, **limits))
 
 
+def rising(name: str, value: ArrayLike, high: int) -> tuple[int, ...]:
+    """Return a strictly increasing sequence of whole numbers from 0 to ``high``."""
+    array = numbers(name, value, whole=True, high=high)
+    if array.ndim != 1 or (np.diff(array) <= 0).any():
+        shown = reprlib.repr(value)
+        raise ValueError(f"{name} must be a strictly increasing sequence; got {shown}")
+    return tuple(array.astype(int).tolist())
+
+
 def location_count(record: object, *names: str) -> int:
     """Return the length of the first named field that is a sequence, or 1 if none is."""
     for name in names:
@@ -100,6 +109,6 @@ def settle(record: object, name: str, check: Callable[..., Any], *args: Any, **l
 
 def choice(name: str, value: Any, options: Collection[Any]) -> Any:
     """Return ``value`` if it is one of ``options``."""
-    if value not in tuple(options):
+    if isinstance(value, np.ndarray) or value not in tuple(options):
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}")
     return value

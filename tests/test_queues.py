@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from spares_core import queues
+from spares_core import _shops, queues
 
 loads = st.floats(0, 0.97)
 channel_counts = st.integers(1, 40)
@@ -50,7 +50,7 @@ def test_the_heavy_form_has_the_pollaczek_khinchine_mean(load, scv):
     assert queues.mgc(load, 1.0, 1, scv, traffic="heavy").mean == pytest.approx(exact)
 
 
-@pytest.mark.parametrize("traffic", ["light", "heavy as printed"])
+@pytest.mark.parametrize("traffic", ["light", "heavy as published"])
 def test_the_tail_falls_by_the_ratio_in_equation_3(traffic):
     rate, mean, second_moment, channels = 1.2, 2.0, 6.0, 3
     residual = second_moment / (2 * mean)
@@ -61,7 +61,7 @@ def test_the_tail_falls_by_the_ratio_in_equation_3(traffic):
 
 @pytest.mark.parametrize(("scv", "total"), [(0, 1.184091), (1, 1), (3, 0.893421)])
 def test_a_total_other_than_one_is_shown_and_not_rescaled(scv, total):
-    found = queues.mgc(0.9, 1.0, 1, scv, traffic="heavy as printed")
+    found = queues.mgc(0.9, 1.0, 1, scv, traffic="heavy as published")
     assert (found.total, found.probabilities.sum()) == pytest.approx((total, total))
 
 
@@ -70,8 +70,8 @@ def test_the_closed_form_share_is_the_binomial_sum(load, channels, scv, share):
     whole = queues.mgc(load * channels, 1.0, channels, scv).probabilities
     counts = np.arange(25)
     exact = stats.binom.pmf(counts[:, None], np.arange(whole.size), share) @ whole
-    factor = queues.queue_factor(scv, "light")
-    found = queues.share_mass(counts, load * channels, channels, factor, share)
+    factor = _shops.queue_factor(scv, "light")
+    found = _shops.share_mass(counts, load * channels, channels, factor, share)
     assert found == pytest.approx(exact, abs=1e-11)
 
 

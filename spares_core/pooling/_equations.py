@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spares_core import queues
+from spares_core import _shops
 from spares_core._checks import Floats, Ints
 from spares_core.pooling._system import Method, System
 
@@ -39,7 +39,7 @@ class Equations:
         self._channels = np.array(system.base_channels)
         self._repair_rate = np.array(system.base_repair_rate)
         self._round_trip = 2 * np.array(system.transit_time)
-        self._factor = queues.queue_factor(system.repair_scv, method.traffic)
+        self._factor = _shops.queue_factor(system.repair_scv, method.traffic)
 
     def flows(self, rate: Floats) -> tuple[Floats, Floats]:
         """Each base's flows to its own shop and to the depot, given its rate after lending."""
@@ -55,12 +55,12 @@ class Equations:
         system, counts = self.system, np.arange(length)[:, None, None]
         local, away = self.flows(rate)
         offered = np.minimum(local / self._repair_rate, _FULL_LOAD * self._channels)
-        shop = queues.shop_mass(counts, offered, self._channels, self._factor)
+        shop = _shops.shop_mass(counts, offered, self._channels, self._factor)
         total = away.sum(axis=-1, keepdims=True)
         offered = np.minimum(total / system.depot_repair_rate, _FULL_LOAD * system.depot_channels)
         share = away / np.where(total > 0, total, 1)
-        depot = queues.share_mass(counts, offered, system.depot_channels, self._factor, share)
-        return shop, depot, queues.poisson_mass(counts, away * self._round_trip)
+        depot = _shops.share_mass(counts, offered, system.depot_channels, self._factor, share)
+        return shop, depot, _shops.poisson_mass(counts, away * self._round_trip)
 
     def stockout(self, rate: Floats, stock: Ints) -> Floats:
         """The chance that each base's pipeline is at least its stock (equations 4 and 5)."""

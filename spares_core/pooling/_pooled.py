@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from spares_core import queues
+from spares_core import _shops, queues
 from spares_core._checks import Floats, choice, integer, number
 from spares_core._records import Record
 from spares_core.pooling._system import System, shop_name
@@ -62,7 +62,7 @@ def total_pipeline(system: System, *, traffic: str = "heavy") -> Floats:
     in_transit = 2 * away @ system.transit_time
     # Ten standard deviations and 30 more units leave a Poisson tail far below _TAIL.
     length = _within_limit(in_transit + 10 * np.sqrt(in_transit) + 30)
-    mass = queues.poisson_mass(np.arange(length), in_transit)
+    mass = _shops.poisson_mass(np.arange(length), in_transit)
     shops = zip(
         [away.sum(), *local],
         [system.depot_repair_rate, *system.base_repair_rate],

@@ -15,7 +15,7 @@ from spares_core._checks import (
     settle,
 )
 from spares_core._records import Record
-from spares_core.queues import MOST_CHANNELS
+from spares_core._shops import MOST_CHANNELS
 
 _MOST_BASES = 500
 _BASE_LIMITS: dict[str, dict[str, Any]] = {

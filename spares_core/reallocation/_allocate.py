@@ -35,8 +35,8 @@ class Allocation(Record):
 
 def allocate(
     cycle: Cycle,
-    base_stock: ArrayLike,
     depot_stock: float,
+    base_stock: ArrayLike,
     *,
     instant: int,
     next_instant: int | None = None,
@@ -53,11 +53,11 @@ def allocate(
     ----------
     cycle
         The system. Its opening stock is not used.
+    depot_stock
+        Serviceable units at the depot now.
     base_stock
         Stock at each base now, less its backorders, so perhaps negative. Count units already on
         their way to a base as its own; they are assumed free to be sent on.
-    depot_stock
-        Serviceable units at the depot now.
     instant, next_instant
         This reallocation and the next. With no next, the stock must last to the cycle's end.
     rule
@@ -69,9 +69,9 @@ def allocate(
     Examples
     --------
     >>> cycle = Cycle(10, [1, 9], [2, 2], base_stock=[10, 90], depot_stock=0, repair_time=5)
-    >>> allocate(cycle, [7, 13], 0, instant=6, rule="published").base_stock
+    >>> allocate(cycle, 0, [7, 13], instant=6, rule="published").base_stock
     (-6.0, 26.0)
-    >>> allocate(cycle, [7, 13], 0, instant=6).base_stock
+    >>> allocate(cycle, 0, [7, 13], instant=6).base_stock
     (0, 20)
     """
     whole = choice("rule", rule, _RULES) == "whole"

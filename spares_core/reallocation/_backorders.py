@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spares_core import backorders
-from spares_core._checks import Floats, Ints, choice
+from spares_core._checks import Floats, Ints, choice, rising
 from spares_core.reallocation._cycle import Cycle
 from spares_core.reallocation._demand import Demand
 
@@ -18,7 +18,7 @@ def backorder_terms(cycle: Cycle, instants: ArrayLike, *, variance: str = "publi
     The first term is Song and Lau's equation 3. Each later one has the form of their equations
     19 and 21: with :math:`Y_k` units unrepaired at :math:`t_k` and :math:`n` periods to cover,
 
-    .. math:: B_k = \omega\,G\!\left(\frac{S - E[Y_k] - n \sum_j \lambda_j}{\omega}\right),
+    .. math:: B^{(k)} = \omega\,G\!\left(\frac{S - E[Y_k] - n \sum_j \lambda_j}{\omega}\right),
               \qquad \omega^2 = n \Bigl(\sum_j \sigma_j\Bigr)^2 + \operatorname{Var} Y_k
 
     Parameters
@@ -88,7 +88,7 @@ def total_backorders(
 
 
 def _one_schedule(cycle: Cycle, instants: ArrayLike) -> Ints:
-    return np.array([cycle.check_instants(instants)], dtype=np.int64)
+    return np.array([rising("instants", instants, cycle.last_instant)], dtype=np.int64)
 
 
 class Objective:

@@ -1,11 +1,9 @@
 """The input record: one replenishment cycle."""
 
 import math
-import reprlib
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from spares_core._checks import integer, number, numbers, per_location, settle
@@ -72,15 +70,6 @@ class Cycle(Record):
     def last_instant(self) -> int:
         """The latest reallocation whose shipments arrive within the cycle, :math:`H - O`."""
         return self.periods - self.order_ship_time
-
-    def check_instants(self, instants: ArrayLike) -> tuple[int, ...]:
-        """Return ``instants`` as a tuple, if they rise strictly from 0 to :attr:`last_instant`."""
-        times = numbers("instants", instants, whole=True, high=self.last_instant)
-        if times.ndim != 1 or (np.diff(times) <= 0).any():
-            raise ValueError(
-                f"instants must be a strictly increasing sequence; got {reprlib.repr(instants)}"
-            )
-        return tuple(times.astype(int).tolist())
 
 
 def _base_count(cycle: Cycle) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spares_core._checks import Floats, choice, integer, numbers
+from spares_core._checks import Floats, choice, integer, numbers, rising
 from spares_core._progress import progress_bar
 from spares_core._records import Record
 from spares_core.reallocation import Cycle
@@ -89,7 +89,7 @@ def simulate_cycle(
     >>> simulate_cycle(cycle, [2], runs=2).by_period.round(6)
     array([ 0.,  5., 20., 40.])
     """
-    times = cycle.check_instants(instants)
+    times = rising("instants", instants, cycle.last_instant)
     bases = len(cycle.base_stock)
     most = min(_MOST_DRAWS // (cycle.periods * bases), _MOST_READINGS // (len(times) + 1))
     runs = integer("runs", runs, low=2, high=most)

@@ -112,7 +112,7 @@ def test_bad_input_is_refused(light, uneven):
         (lambda: pooling.exact_fill_rate(uneven, 3), "repair_scv must be 1"),
         (lambda: pooling.exact_fill_rate(light, -1), "total_stock"),
         (lambda: pooling.stock_for_fill_rate(light, 1), "fill_rate"),
-        (lambda: pooling.total_pipeline(light, traffic="heavy as printed"), "traffic"),
+        (lambda: pooling.total_pipeline(light, traffic="heavy as published"), "traffic"),
         (lambda: pooling.total_pipeline(replace(light, transit_time=1e9)), "1,000,000 units"),
         (lambda: pooling.cheapest_stock(replace(light, holding_cost=0)), "holding_cost"),
     ]:

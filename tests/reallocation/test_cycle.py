@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from spares_core.reallocation import Cycle
+from spares_core.reallocation import Cycle, total_backorders
 
 
 def test_any_field_can_set_the_number_of_bases():
@@ -48,4 +48,4 @@ def test_bad_field_is_named(lean, field, value):
 @pytest.mark.parametrize("instants", [(5, 5), (9, 4), (-1, 3), (3, 29), (1.5,), 7, [[1, 2]], None])
 def test_bad_instants_are_refused(lean, instants):
     with pytest.raises(ValueError, match="instants"):
-        replace(lean, order_ship_time=2).check_instants(instants)
+        total_backorders(replace(lean, order_ship_time=2), instants)

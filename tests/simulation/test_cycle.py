@@ -37,7 +37,7 @@ def test_repair_starts_when_the_failed_units_arrive():
 @pytest.mark.parametrize("rule", ["non-negative", "published"])
 def test_first_allocation_is_the_models(rule):
     cycle = Cycle(4, [1, 9, 3], [2, 2, 0], [7, 13, 5], 0, 5)
-    expected = allocate(cycle, cycle.base_stock, 0, instant=0, rule=rule).backorders
+    expected = allocate(cycle, 0, cycle.base_stock, instant=0, rule=rule).backorders
     last = simulate_cycle(cycle, [0], rule=rule).terms[-1]
     assert last.mean == pytest.approx(expected, abs=2 * last.half_width)
 

@@ -32,7 +32,7 @@ def method_rows(sheet: Sheet, found: dict[tuple[int, str], pooling.Evaluation]) 
 def _queue(sheet: Sheet) -> None:
     shop = (0.9, 1.0, 1, 0.0)
     light, printed, mended = (
-        queues.mgc(*shop, traffic=form).total for form in ("light", "heavy as printed", "heavy")
+        queues.mgc(*shop, traffic=form).total for form in ("light", "heavy as published", "heavy")
     )
     where, example = "Equations 1 to 3", "one channel, load 0.9, constant repair"
     sheet.claim(

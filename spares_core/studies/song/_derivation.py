@@ -59,7 +59,7 @@ def _allocations(sheet: Sheet) -> None:
 
     def shared(depot: int, instant: int, then: int | None) -> reallocation.Allocation:
         return reallocation.allocate(
-            cycle, held, depot, instant=instant, next_instant=then, rule="published"
+            cycle, depot, held, instant=instant, next_instant=then, rule="published"
         )
 
     for location, instant, then in (("Equations 9, 10 and 16", 14, 23), ("Equation 15", 22, None)):
@@ -90,7 +90,7 @@ def _allocations(sheet: Sheet) -> None:
     )
 
     erratic = reallocation.Cycle(10, [1, 9], 2, [10, 90], 0, 5)
-    levels = reallocation.allocate(erratic, [7, 13], 0, instant=6, rule="published").base_stock
+    levels = reallocation.allocate(erratic, 0, [7, 13], instant=6, rule="published").base_stock
     sheet.claim(
         "Equations 5 and 10",
         "stock after a reallocation",
