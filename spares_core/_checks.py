@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 
+# The most rows in a parts list or a stock list, in memory or in a file.
+MOST_ROWS = 2_000_000
 # Past this a float no longer tells neighbouring whole numbers apart.
 _LARGEST_WHOLE = 2**53
 

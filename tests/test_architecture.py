@@ -7,7 +7,7 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "spares_core"
 ORDER = [
-    *("_checks", "_records", "_progress", "_shops", "backorders", "queues"),
+    *("_checks", "_records", "_progress", "_shops", "_files", "backorders", "queues"),
     *("metric", "pooling", "transshipment", "reallocation", "catalogue"),
     *("simulation", "studies", "tables", "plots", "cli"),
 ]

@@ -28,13 +28,12 @@ A list may have 2,000,000 rows. An item may have 1,000 bases and a mean pipeline
 An item's backorders count as none once they are under 1e-9, so no plan buys beyond that point.
 """
 
-from spares_core.catalogue._faults import MOST_ROWS, Fault, parts_faults, stock_faults
+from spares_core.catalogue._faults import Fault, parts_faults, stock_faults
 from spares_core.catalogue._procure import curve, plan
 from spares_core.catalogue._results import Evaluation, Plan, Redistribution
 from spares_core.catalogue._stock import evaluate, redistribute
 
 __all__ = [
-    "MOST_ROWS",
     "Evaluation",
     "Fault",
     "Plan",

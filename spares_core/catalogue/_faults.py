@@ -8,10 +8,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
+from spares_core._checks import MOST_ROWS
+
 Table: TypeAlias = pd.DataFrame | Iterable[Mapping[str, Any]]
 
 DEPOT = "depot"
-MOST_ROWS = 2_000_000
 MOST_BASES = 1_000
 MOST_PIPELINE = 10_000
 _LEAST_PRICE = 1e-9

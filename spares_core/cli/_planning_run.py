@@ -5,6 +5,7 @@ import os
 import sys
 
 from spares_core import catalogue, tables
+from spares_core._files import check_output, write_whole
 from spares_core.cli._summary import summary
 
 _PICTURES = (".png", ".svg", ".pdf")
@@ -17,9 +18,9 @@ def run(arguments: argparse.Namespace) -> int:
         if not path.exists() or path.is_dir():
             raise ValueError(f"{path}: there is no such file; check its name and folder")
     saved = (arguments.output, arguments.moves)
-    outputs = [tables.check_output(path, inputs=inputs) for path in saved if path]
+    outputs = [check_output(path, inputs=inputs) for path in saved if path]
     if arguments.plot:
-        outputs.append(tables.check_output(arguments.plot, inputs=inputs, formats=_PICTURES))
+        outputs.append(check_output(arguments.plot, inputs=inputs, formats=_PICTURES))
     if len({os.path.realpath(path) for path in outputs}) < len(outputs):
         raise ValueError(f"{outputs[0]} is named for two outputs; give each its own file")
 
@@ -32,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.plot and isinstance(result, catalogue.Plan):
         from spares_core.cli._picture import picture  # matplotlib is slow to load
 
-        tables.write_whole(arguments.plot, picture(result, arguments.plot.suffix[1:].lower()))
+        write_whole(arguments.plot, picture(result, arguments.plot.suffix[1:].lower()))
     if arguments.json:
         print(tables.as_json(result, notes=notes))
     else:

@@ -7,14 +7,12 @@ source describes the formats.
 """
 
 from spares_core.tables._read import read_parts, read_stock
-from spares_core.tables._write import as_json, check_output, write, write_moves, write_whole
+from spares_core.tables._write import as_json, write, write_moves
 
 __all__ = [
     "as_json",
-    "check_output",
     "read_parts",
     "read_stock",
     "write",
     "write_moves",
-    "write_whole",
 ]

@@ -13,8 +13,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from spares_core._checks import MOST_ROWS
 from spares_core._progress import progress_bar
-from spares_core.catalogue import MOST_ROWS
 from spares_core.tables._headers import OPTIONAL, Layout, find_columns
 
 Cell: TypeAlias = str | float  # a blank is ""

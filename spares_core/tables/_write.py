@@ -3,23 +3,19 @@
 import csv
 import io
 import json
-import os
 import re
-import shutil
-import uuid
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
 
+from spares_core._files import FilePath, check_output, write_whole
 from spares_core.catalogue import Evaluation, Redistribution
 
 Result: TypeAlias = Evaluation | Redistribution
-FilePath: TypeAlias = str | os.PathLike[str]
 
-_FORMATS = (".csv", ".tsv", ".xlsx", ".json")
 # What a spreadsheet would run as a formula, and the same behind the apostrophes that prevent it.
 FORMULA = re.compile(r"'*[=+\-@]")
 _SHEET_ROWS = 1_048_576
@@ -55,41 +51,6 @@ def write_moves(result: Redistribution, path: FilePath, *, inputs: Iterable[File
 def as_json(result: Result, *, notes: Sequence[str] = ()) -> str:
     """The text that :func:`write` puts in a JSON file."""
     return _json(_totals(result), _tables(result), notes)
-
-
-def check_output(
-    path: FilePath, *, inputs: Iterable[FilePath] = (), formats: Collection[str] = _FORMATS
-) -> Path:
-    """Refuse, before any work is done, an output that is an input, or has no known format."""
-    target = Path(path)
-    for source in inputs:
-        if target.exists() and os.path.exists(source) and target.samefile(source):
-            raise ValueError(f"{target} is an input, and is never overwritten; choose another name")
-    if target.suffix.lower() not in formats:
-        raise ValueError(f"{target}: the name must end in one of {', '.join(formats)}")
-    if target.exists() and not target.is_file():
-        raise ValueError(f"{target} is a folder or a device; name a file")
-    if not Path(os.path.realpath(target)).parent.is_dir():
-        raise ValueError(f"{target}: its folder does not exist; create it, or choose another")
-    return target
-
-
-def write_whole(path: FilePath, content: bytes) -> None:
-    """Write beside ``path``, then swap, so that a failure leaves the old file as it was."""
-    real = Path(os.path.realpath(path))
-    draft = real.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if real.exists():
-            shutil.copymode(real, draft)
-        draft.replace(real)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _totals(result: Result) -> dict[str, Any]:

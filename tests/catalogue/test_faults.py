@@ -82,7 +82,7 @@ def test_size_limits(sample):
         (sample.assign(demand_rate=1e6), "limit is 10,000; check .* unit of time"),
         (spread(1_001), "1,001 bases"),
         (lopsided, "needs a table of"),
-        (pd.DataFrame(index=range(catalogue.MOST_ROWS + 1)), "at most 2,000,000 rows"),
+        (pd.DataFrame(index=range(2_000_001)), "at most 2,000,000 rows"),
     ]:
         with pytest.raises(ValueError, match=message):
             catalogue.curve(parts)
