@@ -29,15 +29,21 @@ sphinx:
     - sphinx_exercise
     - sphinx_proof
   local_extensions:
+    no_thebe: book/_ext
     plain_notebooks: book/_ext
   config:
+    add_module_names: false
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_default_style: plain
+    html_context: {default_mode: auto}
     html_css_files: [book.css]
     html_static_path: [book/_static]
     myst_heading_anchors: 3
-    napoleon_use_ivar: true
+    # Docstrings say what a field holds; numpy's expanded type names would only hide it.
+    napoleon_attr_annotations: false
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
     nb_execution_raise_on_error: true

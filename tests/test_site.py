@@ -92,6 +92,7 @@ def visit(browser, address):
 
     def open_page(path):
         page.goto(address + path)
+        page.wait_for_url(re.compile(r"\.html"))  # The root redirects.
         page.evaluate("window.MathJax?.startup?.promise")
         return page
 
@@ -151,7 +152,7 @@ def test_search_finds_palm(visit):
 
 
 def test_root_leads_to_the_introduction(visit):
-    visit("").wait_for_url("**/book/intro.html")
+    assert visit("").url.endswith(f"{PREFIX}book/intro.html")
 
 
 def test_chapters_download_unchanged(visit, site):
