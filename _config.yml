@@ -39,6 +39,7 @@ sphinx:
     html_context: {default_mode: auto}
     html_css_files: [book.css]
     html_static_path: [book/_static]
+    html_theme_options: {navbar_persistent: []}
     myst_heading_anchors: 3
     # Docstrings say what a field holds; numpy's expanded type names would only hide it.
     napoleon_attr_annotations: false

@@ -147,8 +147,21 @@ def test_solutions_start_folded_and_open(visit, name):
 
 
 def test_search_finds_palm(visit):
-    results = visit("search.html?q=Palm").locator("#search-results")
-    expect(results.locator("a[href*='foundations']").first).to_be_visible()
+    page = visit("book/intro.html")
+    page.locator(".search-button__button:visible").first.click()
+    box = page.locator("input[type=search]:visible")
+    box.fill("Palm")
+    box.press("Enter")
+    page.wait_for_url("**/search.html?q=Palm")
+    expect(page.locator("#search-results a[href*='foundations']").first).to_be_visible()
+
+
+def test_contents_open_on_a_phone(visit):
+    page = visit("book/intro.html")
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.locator(".primary-toggle:visible").first.click()
+    page.locator(".bd-sidebar-primary").get_by_role("link", name="Depot and bases").click()
+    page.wait_for_url("**/guo.html")
 
 
 def test_root_leads_to_the_introduction(visit):
