@@ -21,6 +21,8 @@ def test_notebook_is_listed_plain_and_fully_shown(path):
     assert f"file: book/{path.stem}\n" in (ROOT / "_toc.yml").read_text()
     for cell in cells(path, "markdown"):
         assert not re.search(r"(```|:::)\{|\{[a-z:]+\}`", cell.source), "MyST is raw in JupyterLab"
+        if cell.source.startswith("#### Solution"):
+            assert cell.source == "#### Solution" and cell.metadata["jp-MarkdownHeadingCollapsed"]
     for cell in cells(path, "code"):
         assert cell.execution_count is not None
         assert "nbval" not in f"{cell.source}{cell.metadata}".lower()
