@@ -9,7 +9,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special, stats
 
 from spares_core._checks import Floats, numbers
@@ -162,22 +162,32 @@ def _exceeds(level: Floats, mean: Floats, variance: Floats, raised: int = 0) -> 
     chance = np.ones(mean.shape)
     plain = (level >= 0) & (variance == mean)
     chance[plain] = special.gammainc(level[plain] + 1, mean[plain])
-    for far in (False, True) if (variance > mean).any() else ():
-        wide = (level >= 0) & (variance > mean) & ((variance > 2 * mean) == far)
-        if wide.any():
-            beta = _beta_arguments(level[wide], mean[wide], variance[wide], raised)
-            chance[wide] = (special.betaincc if far else special.betainc)(*beta)
+    wide = (level >= 0) & (variance > mean)
+    if wide.any():
+        chance[wide] = _negative_binomial_tail(level[wide], mean[wide], variance[wide], raised)
     return chance
 
 
-def _beta_arguments(s: Floats, m: Floats, v: Floats, raised: int = 0) -> tuple[Floats, ...]:
+def _beta_arguments(
+    s: Floats, m: Floats, v: Floats, raised: int = 0
+) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
     """The beta distribution whose tail is the negative binomial's, and the point to take it at.
 
-    The point is p = m / v or 1 - p, whichever is smaller: the other has lost digits near 1.
+    The point is 1 - p or p = m / v, whichever is smaller: the other has lost digits near 1. The
+    last result marks where it is p, and the beta distribution is therefore mirrored.
     """
     shape = np.maximum(m * (m / (v - m)), np.finfo(float).tiny) + raised
-    far = v > 2 * m
-    return np.where(far, shape, s + 1), np.where(far, s + 1, shape), np.minimum(m, v - m) / v
+    mirrored = v > 2 * m
+    a, b = np.where(mirrored, shape, s + 1), np.where(mirrored, s + 1, shape)
+    return a, b, np.minimum(m, v - m) / v, mirrored
+
+
+def _negative_binomial_tail(s: Floats, m: Floats, v: Floats, raised: int) -> Floats:
+    a, b, x, mirrored = _beta_arguments(s, m, v, raised)
+    chance = np.empty(x.shape)
+    for side, integral in ((~mirrored, special.betainc), (mirrored, special.betaincc)):
+        chance[side] = integral(a[side], b[side], x[side])
+    return chance
 
 
 def _poisson_loss(s: Floats, m: Floats) -> Floats:
@@ -187,7 +197,7 @@ def _poisson_loss(s: Floats, m: Floats) -> Floats:
 
 def _negative_binomial_loss(s: Floats, m: Floats, v: Floats) -> Floats:
     # The mass term is a beta density. Two tails, as for the Poisson, would cancel too many digits.
-    a, b, x = _beta_arguments(s, m, v)
+    a, b, x, _ = _beta_arguments(s, m, v)
     return (m - s) * _exceeds(s, m, v) + (v - m) / v * stats.beta.pdf(x, a, b)
 
 

@@ -7,10 +7,11 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "spares_core"
 ORDER = [
-    *("_checks", "_records", "_progress", "_shops", "_files", "backorders", "queues"),
+    *("_checks", "_records", "_progress", "_shops", "_files", "backorders", "_depot", "queues"),
     *("metric", "pooling", "transshipment", "reallocation", "catalogue"),
     *("simulation", "studies", "tables", "plots", "cli"),
 ]
+NO_FORMULAS = ("_checks", "_records", "_progress")
 FILES = [path for path in sorted(PACKAGE.rglob("*.py")) if path != PACKAGE / "__init__.py"]
 
 
@@ -32,4 +33,4 @@ def test_imports(path):
             assert ORDER.index(rest[0]) < ORDER.index(home)
             assert not any(part.startswith("_") for part in rest[1:])
             if home == "simulation":
-                assert rest[0].startswith("_") or rest == ["reallocation", "Cycle"]
+                assert rest[0] in NO_FORMULAS or rest == ["reallocation", "Cycle"]

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from spares_core import backorders
 from spares_core._checks import Floats, Ints, choice
+from spares_core._depot import shortage
 
 MODELS = ("vari-metric", "metric")
 
@@ -92,12 +93,7 @@ class Fleet:
     def depot_shortage(self, items: Ints, depot_stock: Ints) -> tuple[Floats, Floats]:
         """Mean depot backorders, and how far their variance exceeds v times that mean."""
         mean, ratio = self.depot_pipeline[items], self.variance_to_mean[items]
-        short = backorders.negative_binomial(depot_stock, mean, ratio * mean)
-        if self.model == "metric":
-            return short, np.zeros_like(short)
-        variance = backorders.second_moment(depot_stock, mean, ratio * mean) - short**2
-        # With no stock the excess is exactly 0, which the subtraction would miss by rounding.
-        return short, np.where(depot_stock > 0, np.maximum(variance - ratio * short, 0.0), 0.0)
+        return shortage(depot_stock, mean, ratio * mean, ratio, self.model)
 
     def base_pipelines(self, rows: Ints, short: Floats, excess: Floats) -> tuple[Floats, Floats]:
         """Mean and variance of the rows' pipelines, given :meth:`depot_shortage`."""

@@ -9,6 +9,7 @@ from scipy import stats
 
 from spares_core import backorders
 from spares_core._checks import Floats, Ints, choice
+from spares_core._depot import shortage
 from spares_core.metric._item import Item, resupply_time, sent_to_depot
 
 _MODELS = ("metric", "vari-metric", "exact")
@@ -72,7 +73,7 @@ def sweep(item: Item, highest: int, lowest: int, model: str) -> Iterator[Pipelin
             "model must be 'metric' or 'vari-metric' when variance_to_mean is above 1; got 'exact'"
         )
     levels = np.arange(highest, lowest - 1, -1)
-    fitted = _two_moments(item, levels, carry_depot_variance=model != "metric")
+    fitted = _two_moments(item, levels, model)
     return _exact(item, fitted) if model == "exact" else fitted
 
 
@@ -80,14 +81,9 @@ def _depot_shares(item: Item) -> Floats:
     return sent_to_depot(item) / (item.depot_demand_rate or 1.0)
 
 
-def _two_moments(item: Item, levels: Ints, carry_depot_variance: bool) -> Iterator[Pipelines]:
-    depot, ratio = depot_moments(item), item.variance_to_mean
-    owed = backorders.negative_binomial(levels, *depot)
-    extra = np.zeros(len(levels))
-    if carry_depot_variance:
-        spread = backorders.second_moment(levels, *depot) - owed**2
-        # Zero with no depot stock, where the subtraction would leave only rounding error.
-        extra = np.where(levels > 0, np.maximum(spread - ratio * owed, 0.0), 0.0)
+def _two_moments(item: Item, levels: Ints, model: str) -> Iterator[Pipelines]:
+    ratio = item.variance_to_mean
+    owed, extra = shortage(levels, *depot_moments(item), ratio, model)
     rate, shares = np.asarray(item.demand_rate), _depot_shares(item)
     depot_rate = item.depot_demand_rate or 1.0
     for level, depot_backorders, excess in zip(levels.tolist(), owed.tolist(), extra, strict=True):

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from spares_core._checks import integer, number
 from spares_core._progress import progress_bar
 from spares_core._records import Record
-from spares_core.reallocation._backorders import Objective, total_backorders
+from spares_core.reallocation._backorders import Objective
 from spares_core.reallocation._cycle import Cycle
 from spares_core.reallocation._search import best_instants, settled_method
 
@@ -103,12 +105,13 @@ def best_interval(
     (11, 22)
     """
     prices = _prices(reallocation_cost, backorder_cost)
+    objective = Objective(cycle, variance, "periods")
     options = []
     with progress_bar("Intervals", cycle.periods, progress) as bar:
         # Longest first, so that a tie goes to the fewest reallocations.
         for interval in range(cycle.periods, 0, -1):
             instants = tuple(range(interval, cycle.last_instant, interval))
-            shortage = total_backorders(cycle, instants, variance=variance, measure="periods")
+            shortage = float(objective(np.array([instants], dtype=np.int64))[0])
             cost = _cost(prices, len(instants), shortage)
             options.append(CostedSchedule(instants, shortage, cost, exact=True))
             bar.update()

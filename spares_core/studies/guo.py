@@ -23,6 +23,7 @@ ITEM = metric.Item(
     fleet_size=24,
 )
 _PRICE, _BUDGET = 10_000, 70_000
+_UNITS = _BUDGET // _PRICE
 
 TABLE_II: dict[str, tuple] = {
     "depot": (0, 1, 2, 2, 1, 0, 1, 2, 3),
@@ -50,18 +51,17 @@ def rows() -> list[Row]:
 
 
 def _method(sheet: Sheet) -> None:
-    best = metric.curve(ITEM, 12)
-    units = _BUDGET // _PRICE
-    free_depot = metric.allocate(ITEM, units + 5, depot_stock=5)
+    best = metric.allocate(ITEM, _UNITS)
+    free_depot = metric.allocate(ITEM, _UNITS + 5, depot_stock=5)
     sheet.claim(
         "Equation 2",
         "the budget constraint",
         "sums the stock of the bases only",
         f"so read, 5 free depot units cut backorders to {free_depot.backorders:.4f}",
-        free_depot.backorders >= best.backorders[units],
+        free_depot.backorders >= best.backorders,
         "erratum",
         "The text and the example both count depot stock, so the sum must start at the depot.",
-        evidence=best.depot_stock[units] > 0,
+        evidence=best.depot_stock > 0,
     )
 
     same = [_same_best_plan(quantity) for quantity in (1, 2, 4)]
@@ -81,8 +81,7 @@ def _method(sheet: Sheet) -> None:
         "Equations 3 and 4",
         "Palm's theorem gives the backorders",
         "for any repair-time distribution",
-        f"{palm:.3f}; simulated with uniform times, "
-        f"{run.backorders.mean:.3f} ± {run.backorders.half_width:.3f}",
+        f"{palm:.3f}; simulated with uniform times, {run.backorders:.3f}",
         run.backorders.low < palm < run.backorders.high,
     )
 
@@ -105,7 +104,7 @@ def _method(sheet: Sheet) -> None:
 def _same_best_plan(quantity: int) -> bool:
     item = replace(ITEM, fleet_size=[4, 8, 16, 24, 48], quantity_per_system=quantity)
     plans = [
-        metric.evaluate(item, 7 - count, np.bincount(chosen, minlength=item.bases))
+        metric.evaluate(item, _UNITS - count, np.bincount(chosen, minlength=item.bases))
         for count in (4, 5)
         for chosen in itertools.combinations_with_replacement(range(item.bases), count)
     ]
@@ -163,16 +162,15 @@ def _table_ii(sheet: Sheet) -> None:
 
 def _section_v(sheet: Sheet) -> None:
     where = "Section V"
-    units = _BUDGET // _PRICE
-    plan = metric.allocate(ITEM, units)
-    sheet.number(where, "units that the budget buys", "7", units)
+    plan = metric.allocate(ITEM, _UNITS)
+    sheet.number(where, "units that the budget buys", "7", _UNITS)
     sheet.plan(where, "optimal base stock", [1] * 5, plan.base_stock)
     sheet.number(where, "optimal backorders", "0.5670", plan.backorders)
-    convex = bool(metric.curve(ITEM, 20).on_hull[units])
+    convex = bool(metric.curve(ITEM, 20).on_hull[_UNITS])
     sheet.claim(where, "7 units is a convex point", "yes", "yes" if convex else "no", convex)
 
     ours = metric.evaluate(ITEM, plan.depot_stock, plan.base_stock)
-    twelve = metric.evaluate(ITEM, units, plan.base_stock)
+    twelve = metric.evaluate(ITEM, _UNITS, plan.base_stock)
     note = "The printed value is that of 7 units at the depot and one at each base: 12 in all."
     for base, printed in enumerate(SECTION_V["base backorders"]):
         quantity, explained = f"backorders at base {base + 1}", twelve.base_backorders[base]

@@ -1,6 +1,5 @@
 """From rows of cells to a checked parts list or stock list."""
 
-import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
@@ -10,6 +9,7 @@ import pandas as pd
 
 from spares_core import catalogue
 from spares_core._checks import choice
+from spares_core._files import FilePath
 from spares_core._progress import progress_bar
 from spares_core.tables import _headers
 from spares_core.tables._grids import Cell, read_grid
@@ -21,7 +21,7 @@ _ROWS_LISTED = 10
 
 
 def read_parts(
-    path: str | os.PathLike[str],
+    path: FilePath,
     *,
     sheet: str | None = None,
     decimal: str | None = None,
@@ -67,7 +67,7 @@ def read_parts(
 
 
 def read_stock(
-    path: str | os.PathLike[str],
+    path: FilePath,
     parts: pd.DataFrame,
     *,
     sheet: str | None = None,

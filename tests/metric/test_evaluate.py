@@ -44,6 +44,7 @@ def test_agrees_with_plain_sums(random_item, seed, model):
         assert result.base_backorders[base] == pytest.approx(expected, rel=1e-9, abs=1e-14)
         if item.demand_rate[base]:
             assert result.base_fill_rate[base] == pytest.approx(mass[:level].sum(), abs=1e-10)
+    assert result.base_backorders == pytest.approx(result.base_delay * item.demand_rate)
     assert result.backorders == pytest.approx(result.delay * sum(item.demand_rate))
 
 
