@@ -83,7 +83,7 @@ class System(Record):
 
     @property
     def loads(self) -> tuple[float, ...]:
-        """The load of each shop when nothing is lent: entry 0 is the depot's, then the bases'."""
+        """The load of each shop when nothing is lent, the depot's first and then the bases'."""
         rate = np.array(self.failure_rate)
         local = rate * self.base_repair_fraction
         return tuple(shop_loads(self, local, rate - local).tolist())

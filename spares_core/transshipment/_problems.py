@@ -45,7 +45,7 @@ class _Locations(Record):
 
     @property
     def lowest_stock(self) -> tuple[int, ...]:
-        """The stock at index 0 of each axis of an array over states: negative with backlogs."""
+        """The stock at index 0 of each axis of an array over states, negative with backlogs."""
         return (0,) * len(self.base_stock)
 
     @property
@@ -141,7 +141,7 @@ class QuickResponse(_Locations):
 
     @property
     def lowest_stock(self) -> tuple[int, ...]:
-        """The stock at index 0 of each axis of an array over states: negative with backlogs."""
+        """The stock at index 0 of each axis of an array over states, negative with backlogs."""
         lowest = 0 if self.backorder_cost is None else -self.backlog_limit
         return (0, *[lowest] * (len(self.base_stock) - 1))
 

@@ -16,6 +16,7 @@ Actions: TypeAlias = NDArray[np.int8]
 class Action(IntEnum):
     """The ways to meet a demand. Of two that cost the same, the solver takes the earlier.
 
+    In order, they are ``STOCK``, ``TRANSSHIP``, ``EMERGENCY`` and ``BACKLOG``.
     A quick response is a ``TRANSSHIP`` from the quick-response warehouse.
     """
 
